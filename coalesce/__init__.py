@@ -1,0 +1,1 @@
+"""Time: points, calendars, intervals, the fact table and coalescing."""

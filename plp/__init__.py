@@ -1,0 +1,3 @@
+"""Probabilistic reasoning over temporal knowledge graphs."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""The rule model, its checks, and passes from program to program."""

@@ -1,0 +1,219 @@
+"""Rules as users write them. Every reader and learner produces these, and every pass starts from them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from coalesce.errors import InputError, Place
+from coalesce.timeline import Timeline, Unit
+
+
+class OutsideFragmentError(InputError):
+    """Valid ProbLog that plp's own engine does not run: compound terms, unsafe variables and the like."""
+
+
+class Predicate(NamedTuple):
+    name: str
+    arity: int
+
+    def __str__(self) -> str:
+        return f"{self.name}/{self.arity}"
+
+
+@dataclass(frozen=True, slots=True)
+class Var:
+    """A variable. Each one named `_` is a different variable."""
+
+    name: str
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Const:
+    """A name or a number. As in ProbLog, 2 and 2.0 are different constants."""
+
+    value: str | int | float
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Const) and type(self.value) is type(other.value) and self.value == other.value
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+
+@dataclass(frozen=True, slots=True)
+class DateText:
+    """`1984-10` or `1984-10-26` without quotes: a date among times, a name as an argument, else a subtraction."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Duration:
+    """`16y`, `3m` or `14d`."""
+
+    amount: int
+    unit: Unit
+
+
+@dataclass(frozen=True, slots=True)
+class Op:
+    """Arithmetic: one of FUNCTIONS, applied. Never an argument of a relation."""
+
+    name: str
+    args: tuple[Term, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """`[B, E]`, after `@` or as an argument of one of Allen's relations."""
+
+    begin: Term
+    end: Term
+
+
+Term = Var | Const | DateText | Duration | Op | Interval
+
+FUNCTIONS = frozenset(
+    [Predicate(name, 2) for name in ("+", "-", "*", "/", "//", "mod", "**", "^", "min", "max")]
+    + [Predicate(name, 1) for name in ("-", "abs", "sqrt", "exp", "log", "floor", "ceiling", "truncate", "float")]
+)
+
+
+@dataclass(frozen=True, slots=True)
+class At:
+    """`at T`."""
+
+    point: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """`r(X, Y)`, `r(X, Y)@[B, E]`, `r(X, Y)@I` or `r(X, Y) at T`.
+
+    Readers also write built-ins this way (`known(T)`, `precedes(I, J)`, `true`): only the whole program tells
+    whether such a name is a user's relation.
+    """
+
+    relation: str
+    args: tuple[Term, ...] = ()
+    time: Interval | Var | At | None = None
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def predicate(self) -> Predicate:
+        return Predicate(self.relation, len(self.args))
+
+
+ARITHMETIC_COMPARISONS = frozenset({"<", "=<", ">", ">=", "=:=", "=\\="})
+TERM_COMPARISONS = frozenset({"=", "\\=", "==", "\\=="})
+
+
+@dataclass(frozen=True, slots=True)
+class Compare:
+    """`is`, or one of ARITHMETIC_COMPARISONS and TERM_COMPARISONS."""
+
+    operator: str
+    left: Term
+    right: Term
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    body: Body
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    parts: tuple[Body, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    parts: tuple[Body, ...]
+
+
+Body = Atom | Compare | Not | And | Or
+TRUE = And()
+FALSE = Atom("false")  # the head of a constraint
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    atom: Atom
+    probability: Term | None = None  # None is certain; it may use the body's variables
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """A rule, a constraint, or a fact (with the body TRUE). Several heads are an annotated disjunction."""
+
+    heads: tuple[Head, ...]
+    body: Body = TRUE
+    place: Place | None = field(default=None, compare=False)
+    text: str = field(default="", compare=False)  # as written, where that was in our own language
+    # The `name=value` pairs of a trailing comment, such as body_support and support.
+    notes: Mapping[str, int | float | str] = field(default_factory=dict, compare=False)
+    per_binding: bool = False  # its file says `%! rule-choice binding`
+    in_ticks: bool = False  # its integer times are ticks of the program's timeline, as in exports, and not years
+
+    @property
+    def is_constraint(self) -> bool:
+        return self.heads[0].atom.predicate == FALSE.predicate
+
+
+@dataclass(frozen=True, slots=True)
+class When:
+    """A time option. `--at T` is `sometime` from T to T."""
+
+    mode: Literal["sometime", "throughout"]
+    begin: Term
+    end: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Goal:
+    """A question, or a piece of evidence that is known to hold."""
+
+    body: Body
+    when: When | None = None
+    place: Place | None = field(default=None, compare=False)
+    text: str = field(default="", compare=False)
+    in_ticks: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ForeignText:
+    """A file that is ProbLog but not our fragment, and the first thing in it that is not."""
+
+    file: str
+    text: str
+    cause: OutsideFragmentError
+
+
+@dataclass(frozen=True)
+class Program:
+    rules: tuple[Rule, ...] = ()
+    queries: tuple[Goal, ...] = ()
+    evidence: tuple[Goal, ...] = ()
+    temporal: frozenset[Predicate] = frozenset()  # `%! temporal r/2`; arities leave the times out
+    timeline: Timeline | None = None  # `%! timeline day`
+    foreign: tuple[ForeignText, ...] = ()
+    # The (file, text) of every source in ProbLog syntax, for handing a foreign program over whole.
+    sources: tuple[tuple[str, str], ...] = ()
+
+    def __add__(self, other: Program) -> Program:
+        if self.timeline and other.timeline and self.timeline != other.timeline:
+            raise InputError(f"one file declares a {self.timeline.unit} timeline, another {other.timeline.unit}")
+        return Program(
+            self.rules + other.rules,
+            self.queries + other.queries,
+            self.evidence + other.evidence,
+            self.temporal | other.temporal,
+            self.timeline or other.timeline,
+            self.foreign + other.foreign,
+            self.sources + other.sources,
+        )

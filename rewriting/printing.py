@@ -1,0 +1,108 @@
+"""Rules as text in our own language, for messages and for the files that learners write."""
+
+import math
+import re
+
+from rewriting.model import (
+    TRUE,
+    And,
+    At,
+    Atom,
+    Body,
+    Compare,
+    Const,
+    DateText,
+    Duration,
+    Interval,
+    Not,
+    Op,
+    Or,
+    Rule,
+    Term,
+    Var,
+)
+
+_BARE_NAME = re.compile(r"[a-z][A-Za-z0-9_]*")
+_BARE_RELATION = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+KEYWORDS = frozenset({"at", "is", "mod", "not"})
+_ESCAPES = {"\\": "\\\\", "'": "\\'", "\n": "\\n", "\t": "\\t", "\r": "\\r"}
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "//": 2, "mod": 2, "**": 3, "^": 3}
+
+
+def quoted(name: str) -> str:
+    return "'" + "".join(_ESCAPES.get(c) or (c if c.isprintable() else f"\\x{ord(c):x}\\") for c in name) + "'"
+
+
+def show_value(value: str | int | float) -> str:
+    if isinstance(value, str):
+        return value if _BARE_NAME.fullmatch(value) and value not in KEYWORDS else quoted(value)
+    if math.isinf(value):
+        return "1e999" if value > 0 else "-1e999"
+    return repr(value)
+
+
+def show_relation(name: str, arity: int = 2) -> str:
+    return name if arity and _BARE_RELATION.fullmatch(name) and name not in KEYWORDS else show_value(name)
+
+
+def show_term(term: Term, tightness: int = 0) -> str:
+    """`tightness` is the precedence below which an operator needs brackets here."""
+    match term:
+        case Var(name):
+            return name
+        case Const(value):
+            text = show_value(value)
+            return f"({text})" if tightness > 1 and text.startswith("-") else text
+        case DateText(text):
+            return text
+        case Duration(amount, unit):
+            return f"{amount}{unit[0]}"
+        case Interval(begin, end):
+            return f"[{show_term(begin)}, {show_term(end)}]"
+        case Op(name, (left, right)) if name in _PRECEDENCE:
+            own = _PRECEDENCE[name]
+            text = f"{show_term(left, own + (own == 3))} {name} {show_term(right, own + 1)}"
+            return f"({text})" if own < tightness else text
+        case Op("-", (operand,)):
+            text = f"-{show_term(operand, 4)}"
+            return f"({text})" if tightness else text
+    return f"{term.name}({', '.join(map(show_term, term.args))})"
+
+
+def show_atom(atom: Atom) -> str:
+    text = show_relation(atom.relation, len(atom.args))
+    if atom.args:
+        text += f"({', '.join(map(show_term, atom.args))})"
+    if isinstance(atom.time, At):
+        return f"{text} at {show_term(atom.time.point)}"
+    return text if atom.time is None else f"{text}@{show_term(atom.time)}"
+
+
+def show_body(body: Body) -> str:
+    match body:
+        case Atom():
+            return show_atom(body)
+        case Compare(operator, left, right):
+            return f"{show_term(left)} {operator} {show_term(right)}"
+        case Not(inner):
+            return f"\\+ {show_atom(inner)}" if isinstance(inner, Atom) else f"\\+ ({show_body(inner)})"
+        case And(parts):
+            return ", ".join(f"({show_body(p)})" if isinstance(p, Or) else show_body(p) for p in parts) or "true"
+        case Or(parts):
+            return " ; ".join(map(show_body, parts)) or "fail"
+
+
+def show_rule(rule: Rule, *, with_notes: bool = False) -> str:
+    text = " ; ".join(
+        show_atom(head.atom) if head.probability is None else f"{show_term(head.probability)} :: {show_atom(head.atom)}"
+        for head in rule.heads
+    )
+    text += "." if rule.body == TRUE else f" :- {show_body(rule.body)}."
+    if with_notes and rule.notes:
+        text += "  % " + " ".join(f"{name}={value}" for name, value in rule.notes.items())
+    return text
+
+
+def rule_text(rule: Rule) -> str:
+    """The rule on one line, in the user's own spelling where there is one."""
+    return rule.text if rule.text and "\n" not in rule.text else show_rule(rule)
