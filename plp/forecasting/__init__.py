@@ -1,0 +1,1 @@
+"""Ranking what happens next, from rules and the facts before it."""

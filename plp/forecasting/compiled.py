@@ -1,0 +1,36 @@
+"""Compiled inner loops, and running them on every core."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from multiprocessing.pool import ThreadPool
+from typing import Any, TypeVar, cast
+
+from coalesce.errors import import_extra
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use. The cache misses edits to a callee in another file: delete `__pycache__` after one."""
+    numba = import_extra("numba", "learn", "forecasting")
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def workers() -> Iterator[ThreadPool]:
+    """Daemon threads, unlike an executor's: Ctrl-C does not wait for a kernel to return."""
+    with ThreadPool(cores()) as pool:
+        yield pool
+
+
+def in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> list[_Result]:
+    """The results in the order of the tasks, so that the number of cores never shows in them."""
+    with workers() as pool:
+        return list(pool.imap(work, tasks))
