@@ -1,0 +1,138 @@
+"""The tree of a clause as a rule, a query or evidence."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from rewriting.model import TERM_COMPARISONS, TRUE, And, Atom, Body, Compare, Goal, Head, Not, Or, Rule, When
+from translators.language.grammar import Node
+from translators.language.terms import TermReader
+
+# Only these take `[B, E]` as an argument; anywhere else it is a list. Underscores and letter case do not count.
+_INTERVAL_RELATION = re.compile(
+    "before|after|meets|metby|overlaps|overlappedby|starts|startedby|during|contains|finishes|finishedby|equals?"
+    "|intersects|precedes"
+)
+_TIME_OPTIONS: dict[str, Literal["sometime", "throughout"]] = {"sometime": "sometime", "throughout": "throughout"}
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    goal: Goal
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    goal: Goal
+
+
+Clause = Rule | Query | Evidence
+
+
+class ClauseReader(TermReader):
+    def clause(self, tree: Node, text: str, notes: Mapping[str, int | float | str], *, per_binding: bool) -> Clause:
+        if tree.type == "NECK" and len(tree.children) == 1:
+            message = "plp does not support `:-` directives (a constraint is written `false :- ...`)"
+            raise self.source.outside(message, tree.offset)
+        if tree.type != "NECK" and self._is_question(tree):
+            return self._question(tree, text)
+        left, right = tree.children if tree.type == "NECK" else (tree, None)
+        heads = tuple(map(self._head, _operands(left, "OR")))
+        body = TRUE if right is None else self.body(right)
+        return Rule(heads, body, self.source.place(tree.start), text, notes, per_binding, self.stretch.in_ticks)
+
+    def body(self, node: Node) -> Body:
+        match node.type:
+            case "AND":
+                return And(tuple(map(self.body, _operands(node, "AND"))))
+            case "OR":
+                return Or(tuple(map(self.body, _operands(node, "OR"))))
+            case "NOT":
+                return Not(self.body(node.children[0]))
+            case "COMPARISON":
+                read = self.argument if node.text in TERM_COMPARISONS else self.arithmetic
+                left, right = map(read, node.children)
+                return Compare(node.text, left, right, self.source.place(node.start))
+        return self._atom(node, in_body=True)
+
+    def _head(self, node: Node) -> Head:
+        probability = self.probability(node.children[0]) if node.type == "CHANCE" else None
+        node = node.children[1] if node.type == "CHANCE" else node
+        if node.type == "NOT":
+            raise self.source.outside("plp does not support negation in a head", node.start)
+        if node.type == "AND":
+            raise self.source.error(self._commas_in_head(node), node.children[1].start)
+        if self._is_question(node):
+            raise self.source.outside(f"plp does not support {node.text}(...) with a body or a probability", node.start)
+        return Head(self._atom(node, in_body=False), probability)
+
+    @staticmethod
+    def _commas_in_head(node: Node) -> str:
+        if node.children[0].type == "NUMBER":
+            return "write a probability with a decimal point, not a comma"
+        return "a head is one atom: end each fact with a dot, and join the choices of one rule with `;`"
+
+    def _atom(self, node: Node, *, in_body: bool) -> Atom:
+        timed, node = (node, node.children[0]) if node.type == "AT" else (None, node)
+        if node.type not in ("NAME", "QUOTED", "FUNCTOR"):
+            raise self._not_an_atom(node, is_timed=timed is not None, in_body=in_body)
+        relation = self.name(node)
+        takes_intervals = in_body and _INTERVAL_RELATION.fullmatch(relation.replace("_", "").lower())
+        args = tuple(
+            self.interval(arg)
+            if takes_intervals and arg.type == "OPEN_LIST" and len(arg.children) == len(node.children) == 2
+            else self.argument(arg)
+            for arg in node.children
+        )
+        return Atom(relation, args, self.time(timed) if timed else None, self.source.place(node.start))
+
+    def _not_an_atom(self, node: Node, *, is_timed: bool, in_body: bool) -> Exception:
+        if is_timed:
+            return self.source.error("a time belongs to one atom, as in r(X, Y)@[B, E] or r(X, Y) at T", node.start)
+        if node.type == "VARIABLE":
+            message = f"{node.text} is a variable, and plp needs an atom here: write r(X), or a name in lower case"
+            return self.source.outside(message, node.start) if in_body else self.source.error(message, node.start)
+        if node.type == "CHANCE":
+            return self.source.outside("a probability belongs in front of a head", node.offset)
+        if not node.children:
+            return self.source.error(f"expected an atom such as r(X, Y), but found {node.text}", node.start)
+        return self.source.outside(
+            f"expected an atom such as r(X, Y), but found a term with `{node.text}`", node.offset
+        )
+
+    def _is_question(self, node: Node) -> bool:
+        """With any other arguments, `query` and `evidence` are relations like the rest."""
+        if node.type != "FUNCTOR" or node.text not in ("query", "evidence") or len(node.children) > 2:
+            return False
+        if len(node.children) == 1:
+            return True
+        option = node.children[1]
+        if node.text == "evidence":
+            return option.type == "NAME" and option.text in ("true", "false")
+        is_option = option.type == "FUNCTOR" and option.text in _TIME_OPTIONS and len(option.children) == 2
+        return is_option and self.stretch.is_source_line
+
+    def _question(self, node: Node, text: str) -> Query | Evidence:
+        asked, *options = node.children
+        body, when = self.body(asked), None
+        if node.text == "query" and options:
+            when = When(_TIME_OPTIONS[options[0].text], *map(self.point, options[0].children))
+        elif options and options[0].text == "false":
+            body = body.body if isinstance(body, Not) else Not(body)
+        if node.text == "evidence" and not self.stretch.is_source_line and (variable := next(_variables(asked), None)):
+            raise self.source.outside(f"evidence cannot hold a variable, such as {variable.text}", variable.start)
+        goal = Goal(body, when, self.source.place(node.start), text, self.stretch.in_ticks)
+        return Query(goal) if node.text == "query" else Evidence(goal)
+
+
+def _operands(node: Node, kind: str) -> list[Node]:
+    """The parts of a conjunction or a disjunction, however they are bracketed."""
+    return [part for child in node.children for part in _operands(child, kind)] if node.type == kind else [node]
+
+
+def _variables(node: Node) -> Iterator[Node]:
+    if node.type == "VARIABLE":
+        yield node
+    for child in node.children:
+        yield from _variables(child)

@@ -1,0 +1,91 @@
+"""The `%!` comments that say how to read a file. Each holds for its whole file, wherever it stands."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from coalesce.timeline import UNITS, Timeline
+from rewriting.model import Predicate
+from translators.language import spelling
+from translators.language.source import Source
+
+# Quotes and other comments are matched only to step over them.
+_COMMENT = re.compile(
+    rf"{spelling.QUOTED}|/\*(?s:.*?)(?:\*/|\Z)"
+    r"|%![^\S\n]*+(?P<word>temporal|timeline|rule-choice|names|source-ticks|source|support|end)(?!\S)"
+    r"[^\S\n]*+(?P<rest>[^\n]*+)|%[^\n]*+"
+)
+_PREDICATE = re.compile(rf"\s*({spelling.WORD}|{spelling.QUOTED})\s*/\s*([0-9]{{1,4}})\s*(?:,|\.?\s*(?:%.*)?$)")
+
+
+class Directive(NamedTuple):
+    word: str
+    rest: str
+    start: int  # of the `%!`
+    rest_start: int
+
+    @property
+    def end(self) -> int:
+        return self.rest_start + len(self.rest)
+
+    @property
+    def words(self) -> list[str]:
+        return self.rest.partition("%")[0].strip().removesuffix(".").split()
+
+
+@dataclass(frozen=True)
+class Settings:
+    temporal: frozenset[Predicate] = frozenset()
+    timeline: Timeline | None = None
+    per_binding: bool = False
+    percent_encoded: bool = False
+
+
+def find_directives(source: Source) -> list[Directive]:
+    if "%!" not in source.text:
+        return []
+    comments = (match for match in _COMMENT.finditer(source.text) if match["word"])
+    return [Directive(match["word"], match["rest"], match.start(), match.start("rest")) for match in comments]
+
+
+def read_settings(source: Source, directives: Sequence[Directive]) -> Settings:
+    settings, temporal = Settings(), set[Predicate]()
+    for directive in directives:
+        match directive.word, directive.words:
+            case "temporal", _:
+                temporal.update(_predicates(source, directive))
+            case "timeline", _:
+                timeline = _timeline(source, directive)
+                if settings.timeline not in (None, timeline):
+                    raise source.error("this file has already declared another timeline", directive.rest_start)
+                settings = replace(settings, timeline=timeline)
+            case "rule-choice", ["binding"]:
+                settings = replace(settings, per_binding=True)
+            case "rule-choice", _:
+                raise source.error("write `%! rule-choice binding`, or leave the line out", directive.rest_start)
+            case "names", ["percent-encoded"]:
+                settings = replace(settings, percent_encoded=True)
+            case "names", _:
+                raise source.error("write `%! names percent-encoded`, or leave the line out", directive.rest_start)
+    return replace(settings, temporal=frozenset(temporal))
+
+
+def _timeline(source: Source, directive: Directive) -> Timeline:
+    for unit in UNITS:
+        if directive.words in ([unit], [unit, "ticks"]):
+            return Timeline(unit, calendar=len(directive.words) == 1, inferred=False)
+    raise source.error("write `%! timeline year`, `month` or `day`, and perhaps `ticks` after it", directive.rest_start)
+
+
+def _predicates(source: Source, directive: Directive) -> Iterator[Predicate]:
+    position = directive.rest_start
+    while match := _PREDICATE.match(source.text, position, directive.end):
+        try:
+            yield Predicate(spelling.name_of(match[1]) if match[1][0] in "'\"" else match[1], int(match[2]))
+        except ValueError as error:
+            raise source.error(str(error), match.start(1)) from None
+        position = match.end()
+        if position == directive.end:
+            return
+    raise source.error("list relations with their arities, as in `%! temporal playsfor/2, retired/1`", position)
