@@ -1,0 +1,212 @@
+"""Temporalizing one alternative of a body: its atoms get explicit times, and their intersection is computed."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from coalesce.errors import InputError
+from coalesce.timeline import FUTURE, PAST
+from rewriting.core import (
+    ALWAYS,
+    OPEN_BEGIN,
+    OPEN_END,
+    Absent,
+    Builtin,
+    Call,
+    Clause,
+    Literal,
+    Periods,
+    Window,
+    internal,
+    is_internal,
+    plain_name,
+)
+from rewriting.model import (
+    At,
+    Atom,
+    Compare,
+    Const,
+    Interval,
+    Not,
+    Op,
+    OutsideFragmentError,
+    Predicate,
+    Rule,
+    Term,
+    Var,
+)
+from rewriting.normalize import Conjunct, branches, is_builtin
+from rewriting.printing import show_relation, show_term
+from rewriting.signatures import Signatures, with_times
+from rewriting.ticks import SOMETIME_IN
+from rewriting.walk import variables
+
+Simple = Var | Const
+
+
+@dataclass
+class Branch:
+    literals: list[Literal] = field(default_factory=list)
+    shared: list[int] = field(default_factory=list)  # the calls whose intervals are intersected
+    time: tuple[Simple, Simple] = (OPEN_BEGIN, OPEN_END)
+
+    def giving_head_its_time(self) -> list[Literal]:
+        return [
+            replace(literal, contains_head=True) if isinstance(literal, Call) and index in self.shared else literal
+            for index, literal in enumerate(self.literals)
+        ]
+
+
+@dataclass
+class BodyWriter:
+    """Writes the bodies of one rule, and collects the definitions that their negations need."""
+
+    signatures: Signatures
+    origin: Rule
+    names: Iterator[int]
+    clauses: list[Clause] = field(default_factory=list)
+    periods: list[Periods] = field(default_factory=list)
+    temporal: set[Predicate] = field(default_factory=set)
+    _variables: int = 0
+
+    def fresh(self, name: str) -> Var:
+        self._variables += 1
+        return Var(f"{name}#{self._variables}")
+
+    def branch(self, conjuncts: Sequence[Conjunct]) -> Branch:
+        # Alternatives number their times alike, so that a choice that they share has one key.
+        self._variables = 0
+        return self._conjunction(conjuncts, (), in_time=False)
+
+    def _conjunction(self, conjuncts: Sequence[Conjunct], outer: Collection[Var], *, in_time: bool) -> Branch:
+        branch = Branch()
+        in_time = in_time or any(map(self.signatures.is_untimed, conjuncts))
+        bound = {*outer, *(v for part in conjuncts if not isinstance(part, Not) for v in variables(part))}
+        for part in conjuncts:
+            if isinstance(part, Atom):
+                self._atom(part, branch)
+            elif isinstance(part, Compare):
+                branch.literals.append(_plain_comparison(part))
+        for part in conjuncts:
+            if isinstance(part, Not) and in_time and self.signatures.varies(part):
+                self._negation_over_time(part, bound, branch)
+            elif isinstance(part, Not):
+                for inner in branches(part.body):
+                    branch.literals.append(Absent(tuple(self._conjunction(inner, bound, in_time=False).literals)))
+        self._intersect(branch)
+        return branch
+
+    def _interval(self) -> tuple[Var, Var]:
+        begin = self.fresh("B")
+        return begin, Var("E" + begin.name[1:])
+
+    def simple(self, term: Term, literals: list[Literal]) -> Simple:
+        """The term itself, or a new variable that is computed from it."""
+        if isinstance(term, Var | Const):
+            return term
+        variable = self.fresh("T")
+        literals.append(Compare("is", variable, term))
+        return variable
+
+    def _atom(self, atom: Atom, branch: Branch) -> None:
+        literals = branch.literals
+        if is_builtin(atom, self.signatures.defined):
+            literals.append(Builtin(atom.relation, tuple(self.simple(arg, literals) for arg in atom.args), atom.place))
+            return
+        args = simple_arguments(atom)
+        if atom.predicate not in self.signatures.temporal:
+            literals.append(Call(atom.predicate, args, place=atom.place))
+            if isinstance(atom.time, Interval):
+                literals += [Compare("=", atom.time.begin, OPEN_BEGIN), Compare("=", atom.time.end, OPEN_END)]
+            return
+        predicate = with_times(atom.predicate)
+        if isinstance(atom.time, Interval):
+            if atom.predicate in self.signatures.pointwise:
+                raise InputError(
+                    f"{show_relation(atom.relation)} is defined through negation over time, so it has no intervals of"
+                    " its own: write it without a time, or with `at`",
+                    atom.place,
+                )
+            times = self.simple(atom.time.begin, literals), self.simple(atom.time.end, literals)
+            literals.append(Call(predicate, args + times, place=atom.place))
+            return
+        begin, end = self._interval()
+        if isinstance(atom.time, At):
+            first, last = span_of(atom.time)
+            literals.append(Call(predicate, (*args, begin, end), window=window_of(first, last), place=atom.place))
+            literals += [Compare("=<", begin, last, atom.place), Compare("=<", first, end, atom.place)]
+        else:
+            branch.shared.append(len(literals))
+            literals.append(Call(predicate, (*args, begin, end), place=atom.place))
+
+    def _negation_over_time(self, negation: Not, bound: Collection[Var], branch: Branch) -> None:
+        """Join with the gaps of what is negated, as if they were the intervals of one more atom."""
+        inner = negation.body
+        key: tuple[Simple, ...]
+        if isinstance(inner, Atom) and all(variable in bound for variable in variables(inner)):
+            source, key = with_times(inner.predicate), simple_arguments(inner)
+        else:
+            key = tuple(variable for variable in variables(inner) if variable in bound)
+            source = internal(f"negated{next(self.names)}", len(key) + 2)
+            for conjuncts in branches(inner):
+                found = self._conjunction(conjuncts, bound, in_time=True)
+                head = Call(source, key + found.time)
+                self.clauses.append(Clause(head, tuple(found.literals), self.origin, inputs=len(key)))
+        gaps = gaps_of(source)
+        self.periods.append(gaps)
+        self.temporal |= {source, gaps.predicate}
+        branch.shared.append(len(branch.literals))
+        place = inner.place if isinstance(inner, Atom) else None
+        branch.literals.append(Call(gaps.predicate, key + self._interval(), place=place))
+
+    def _intersect(self, branch: Branch) -> None:
+        shared = [call for index in branch.shared if isinstance(call := branch.literals[index], Call)]
+        if len(shared) == 1:
+            branch.time = shared[0].args[-2], shared[0].args[-1]
+        elif shared:
+            begin, end = branch.time = self._interval()
+            branch.literals += [
+                Compare("is", begin, _fold("max", [call.args[-2] for call in shared])),
+                Compare("is", end, _fold("min", [call.args[-1] for call in shared])),
+                Compare("=<", begin, end),
+            ]
+
+
+def gaps_of(source: Predicate) -> Periods:
+    prefix = "not" if is_internal(source) else "lacks"
+    return Periods(internal(f"{prefix}_{plain_name(source)}", source.arity), source, gaps=True)
+
+
+def span_of(time: At) -> tuple[Term, Term]:
+    point = time.point
+    return (point.args[0], point.args[1]) if isinstance(point, Op) and point.name == SOMETIME_IN else (point, point)
+
+
+def window_of(first: Term, last: Term) -> Window:
+    if not (isinstance(first, Const) and isinstance(last, Const)):
+        return ALWAYS
+    low, high = (min(max(float(end.value), PAST), FUTURE) for end in (first, last))
+    return int(low), int(high)
+
+
+def simple_arguments(atom: Atom) -> tuple[Simple, ...]:
+    simple = tuple(arg for arg in atom.args if isinstance(arg, Var | Const))
+    if len(simple) < len(atom.args):
+        compound = next(arg for arg in atom.args if arg not in simple)
+        message = f"{show_term(compound)} cannot be an argument; compute it first with `is`"
+        raise OutsideFragmentError(message, atom.place)
+    return simple
+
+
+def _plain_comparison(comparison: Compare) -> Compare:
+    sides = (comparison.left,) if comparison.operator == "is" else (comparison.left, comparison.right)
+    if comparison.operator in ("is", "=", "\\=", "==", "\\==") and any(isinstance(side, Op) for side in sides):
+        raise OutsideFragmentError(
+            f"`{comparison.operator}` does not compute here: write `X is ...`, or compare with =:= or =\\=",
+            comparison.place,
+        )
+    return comparison
+
+
+def _fold(function: str, args: Sequence[Term]) -> Term:
+    return reduce(lambda left, right: Op(function, (left, right)), args)

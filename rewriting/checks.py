@@ -1,0 +1,83 @@
+"""Warnings about rules that are legal but probably not what was meant."""
+
+from collections.abc import Sequence
+
+from coalesce.errors import counted, notify
+from rewriting.model import At, Atom, Const, Rule
+from rewriting.normalize import Conjunct, branches, is_builtin
+from rewriting.printing import show_relation
+from rewriting.signatures import Signatures
+from rewriting.spelling import did_you_mean, nearest
+from rewriting.walk import atoms, term_variables
+
+_MOST_NAMED = 5
+
+
+def describe_unknown(atom: Atom, signatures: Signatures) -> str:
+    arities = sorted(arity for name, arity in signatures.defined if name == atom.relation)
+    name = show_relation(atom.relation)
+    if arities:
+        takes = " or ".join(map(str, arities))
+        return f"unknown relation {name}/{len(atom.args)}: {name} takes {takes} arguments, times apart"
+    known = {predicate.name for predicate in signatures.defined}
+    close = nearest(atom.relation, known)
+    if not close and 0 < len(known) <= 2 * _MOST_NAMED:
+        return f"unknown relation {name}; there are {', '.join(map(show_relation, sorted(known)))}"
+    return f"unknown relation {name}{did_you_mean(map(show_relation, close))}"
+
+
+def unknown_atoms(rules: Sequence[Rule], signatures: Signatures) -> list[Atom]:
+    """The first use of each relation that has neither facts nor rules."""
+    found = {
+        atom.predicate: atom
+        for rule in reversed(rules)
+        for atom in reversed(list(atoms(rule.body)))
+        if atom.predicate not in signatures.defined and not is_builtin(atom, signatures.defined)
+    }
+    return sorted(found.values(), key=lambda atom: (atom.place.line, atom.place.column) if atom.place else (0, 0))
+
+
+def report_unknown_relations(rules: Sequence[Rule], signatures: Signatures) -> None:
+    unknown = unknown_atoms(rules, signatures)
+    for atom in unknown[:_MOST_NAMED]:
+        notify(f"no fact or rule defines this, so it never holds: {describe_unknown(atom, signatures)}", atom.place)
+    if len(unknown) > _MOST_NAMED:
+        notify(f"the rules use {counted(len(unknown) - _MOST_NAMED, 'more relation')} that no fact or rule defines")
+
+
+def report_untied_atoms(rules: Sequence[Rule], signatures: Signatures) -> None:
+    for rule in rules:
+        untied = (atom for branch in branches(rule.body) for atom in _untied(branch, signatures))
+        if atom := next(untied, None):
+            notify(
+                f"nothing ties the time of {show_relation(atom.relation)} to the atoms written without a time, which"
+                " may hold at any other; write them with `at`, or write no times at all",
+                atom.place,
+            )
+
+
+def _untied(branch: Sequence[Conjunct], signatures: Signatures) -> list[Atom]:
+    """Dated atoms beside untimed temporal ones: no variable can link the two kinds."""
+    positive = [part for part in branch if isinstance(part, Atom)]
+    if not any(map(signatures.varies, positive)):
+        return []
+    # `at 1990` says plainly that the atom has a time of its own.
+    fixed = [atom for atom in positive if isinstance(atom.time, At) and not term_variables(atom.time.point)]
+    return [atom for atom in positive if atom.time is not None and atom not in fixed]
+
+
+def report_rule_choice(rules: Sequence[Rule], signatures: Signatures) -> None:
+    affected = [
+        rule
+        for rule in rules
+        if any(head.probability not in (None, Const(1), Const(1.0)) for head in rule.heads)
+        and not rule.per_binding
+        and signatures.chooses_per_binding(rule)
+    ]
+    if affected:
+        others = f" So do {counted(len(affected) - 1, 'more rule')}." if len(affected) > 1 else ""
+        notify(
+            "this rule depends on negation over time, so it makes one choice per binding, shared across time, as"
+            f" with --rule-choice binding.{others}",
+            affected[0].place,
+        )

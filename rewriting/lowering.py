@@ -1,0 +1,191 @@
+"""The passes in order: from the user's program, and what is known of the facts, to the temporalized program."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from coalesce.errors import InputError
+from coalesce.timeline import Timeline, common_timeline
+from rewriting.bodies import simple_arguments, span_of
+from rewriting.checks import report_rule_choice, report_unknown_relations, report_untied_atoms
+from rewriting.core import Core, Fact, Value
+from rewriting.dependencies import Dependencies
+from rewriting.model import TRUE, At, Atom, Const, Goal, Head, Interval, Op, Predicate, Program, Rule, Var
+from rewriting.normalize import BUILTINS, expand_builtins, normalize
+from rewriting.probability import constant_probability
+from rewriting.signatures import Signatures, infer_signatures, with_times
+from rewriting.spelling import Spelling
+from rewriting.temporalize import temporalize
+from rewriting.ticks import TickWriter, written_units
+from rewriting.time_types import Position, TimeTypes, time_positions, time_types
+from rewriting.walk import atoms, map_atoms, rule_atoms, term_variables, terms
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the passes need to know of the fact table."""
+
+    relations: frozenset[str] = frozenset()
+    dated: frozenset[str] = frozenset()
+    timeline: Timeline | None = None  # None where there is no table
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """A temporalized program, with what it takes to lower goals against it."""
+
+    core: Core
+    facts: tuple[Fact, ...]
+    timeline: Timeline
+    signatures: Signatures
+    positions: frozenset[Position]
+    spelling: Spelling
+    names: Iterator[int] = field(default_factory=lambda: itertools.count(1))
+
+    def prepare(self, rule: Rule) -> tuple[Rule, TimeTypes]:
+        """A rule as `temporalize` takes it."""
+        return self.in_ticks(self.resolve(normalize(_respell(rule, self.spelling))))
+
+    def resolve(self, rule: Rule) -> Rule:
+        return expand_builtins(map_atoms(rule, self.signatures.fold_times), self.signatures.defined)
+
+    def in_ticks(self, rule: Rule) -> tuple[Rule, TimeTypes]:
+        types = time_types(rule, self.positions, by_use=self.timeline.has_dates)
+        return TickWriter(self.timeline, rule.in_ticks, types, self.positions, rule.place).rule(rule), types
+
+
+def goal_as_rule(goal: Goal) -> Rule:
+    return Rule((Head(Atom("false")),), goal.body, goal.place, goal.text, in_ticks=goal.in_ticks)
+
+
+def is_fact(rule: Rule) -> bool:
+    if rule.body != TRUE or len(rule.heads) > 1 or rule.is_constraint:
+        return False
+    head = rule.heads[0]
+    parts = terms(head.atom)
+    computed = any(isinstance(part, Op) and part != Op("-", (Const("inf"),)) for part in parts)
+    return not (computed or term_variables(*parts) or (head.probability and term_variables(head.probability)))
+
+
+def lower(
+    program: Program,
+    vocabulary: Vocabulary,
+    *,
+    granularity: Timeline | None = None,
+    per_binding: bool = False,
+    goals: Sequence[Goal] = (),
+) -> Lowered:
+    """`goals` matter because a goal, too, can show that a relation's last two arguments are times."""
+    spelling = _spelling(program, vocabulary)
+    stated = [_respell(rule, spelling) for rule in program.rules if is_fact(rule)]
+    origins = [rule for rule in program.rules if not is_fact(rule)]
+    rules = [normalize(_respell(rule, spelling)) for rule in origins]
+    questions = [normalize(_respell(goal_as_rule(g), spelling)) for g in (*program.queries, *program.evidence, *goals)]
+    declared = {Predicate(name, 2) for name in vocabulary.dated}
+    declared |= {Predicate(spelling.match(name) or name, arity) for name, arity in program.temporal}
+    signatures = infer_signatures(
+        rules,
+        [fact.heads[0].atom for fact in stated],
+        {Predicate(name, 2) for name in vocabulary.relations},
+        declared,
+        [atom for question in questions for atom in atoms(question.body)],
+    )
+    lowered = Lowered(Core(), (), Timeline(), signatures, frozenset(), spelling)
+    rules = [lowered.resolve(rule) for rule in rules]
+    stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
+    timeline = granularity or _infer_timeline(program, vocabulary, [*rules, *stated])
+    positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
+    lowered = replace(lowered, timeline=timeline, positions=positions)
+    check_table_positions(rules, lowered, vocabulary)
+
+    parts = [Core(temporal=frozenset(map(with_times, signatures.temporal)))]
+    for rule, origin in zip(rules, origins, strict=True):
+        timed, types = lowered.in_ticks(rule)
+        shares = per_binding or rule.per_binding or signatures.chooses_per_binding(rule)
+        parts.append(temporalize(timed, origin, signatures, lowered.names, types.points if shares else None))
+    core = _joined(parts)
+    Dependencies(core).check_stratified()
+    report_unknown_relations(rules, signatures)
+    report_untied_atoms(rules, signatures)
+    if not per_binding:
+        report_rule_choice(rules, signatures)
+    return replace(lowered, core=core, facts=tuple(_facts(stated, lowered)))
+
+
+def _joined(parts: Sequence[Core]) -> Core:
+    return Core(
+        tuple(clause for part in parts for clause in part.clauses),
+        tuple(choice for part in parts for choice in part.choices),
+        tuple(dict.fromkeys(periods for part in parts for periods in part.periods)),
+        frozenset().union(*(part.temporal for part in parts)),
+    )
+
+
+def _spelling(program: Program, vocabulary: Vocabulary) -> Spelling:
+    """Facts decide how a relation is spelt. Without a table, heads do too: in ProbLog, `aB` and `ab` differ."""
+    stated = {rule.heads[0].atom.relation for rule in program.rules if is_fact(rule)}
+    heads = [head.atom.relation for rule in program.rules if not rule.is_constraint for head in rule.heads]
+    if vocabulary.timeline is None and stated:
+        return Spelling(heads)
+    spelling = Spelling(vocabulary.relations)
+    for name in (*heads, *(atom.relation for rule in program.rules for atom in atoms(rule.body))):
+        spelling.learn(name)
+    return spelling
+
+
+def _respell(rule: Rule, spelling: Spelling) -> Rule:
+    def respell(atom: Atom) -> Atom:
+        name = atom.relation if atom.predicate in BUILTINS else spelling.match(atom.relation) or atom.relation
+        return atom if name == atom.relation else replace(atom, relation=name)
+
+    return map_atoms(rule, respell)
+
+
+def _infer_timeline(program: Program, vocabulary: Vocabulary, rules: Sequence[Rule]) -> Timeline:
+    stated = [timeline for timeline in (program.timeline, vocabulary.timeline) if timeline]
+    return common_timeline(stated + [Timeline(unit) for unit in set(written_units(rules))])
+
+
+def check_table_positions(rules: Iterable[Rule], lowered: Lowered, vocabulary: Vocabulary) -> None:
+    """A table's 1991 is a number, and taking it for a day would be silently wrong."""
+    if not lowered.timeline.has_dates:
+        return
+    for rule in rules:
+        points = time_types(rule, (), by_use=True).points
+        for atom in rule_atoms(rule):
+            if atom.relation in vocabulary.relations and (
+                variable := next(filter(points.__contains__, atom.args), None)
+            ):
+                assert isinstance(variable, Var)
+                raise InputError(
+                    f"{variable.name} is used as a time on a {lowered.timeline.unit} timeline, but here it is a subject"
+                    " or object of the table; use the fact's own time with @, or give --granularity year",
+                    variable.place or atom.place,
+                )
+
+
+def _facts(stated: Sequence[Rule], lowered: Lowered) -> Iterator[Fact]:
+    for rule in stated:
+        head = rule.heads[0]
+        atom = TickWriter(lowered.timeline, rule.in_ticks, positions=lowered.positions, place=rule.place).atom(
+            head.atom
+        )
+        predicate, parts = atom.predicate, list(simple_arguments(atom))
+        values: list[Value] = [part.value for part in parts if isinstance(part, Const)]
+        if predicate in lowered.signatures.temporal:
+            begin, end = _interval(atom)
+            if begin > end:
+                raise InputError("this fact ends before it begins", atom.place or rule.place)
+            predicate, values = with_times(predicate), [*values, begin, end]
+        yield Fact(predicate, tuple(values), constant_probability(head.probability, rule.place), rule.place)
+
+
+def _interval(atom: Atom) -> tuple[float, float]:
+    if not isinstance(atom.time, At | Interval):
+        return -math.inf, math.inf
+    ends = span_of(atom.time) if isinstance(atom.time, At) else (atom.time.begin, atom.time.end)
+    values = [end.value for end in ends if isinstance(end, Const) and not isinstance(end.value, str)]
+    if any(isinstance(value, float) and math.isfinite(value) for value in values):
+        raise InputError("a time must be an integer or a date", atom.place)
+    return values[0], values[1]

@@ -1,0 +1,241 @@
+"""Replacing the dates and durations in a rule by ticks of the timeline."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from coalesce.errors import InputError, Place
+from coalesce.timeline import FUTURE, PAST, UNITS, Timeline, Unit, parse_moment
+from rewriting.core import ADD_MONTHS, tick
+from rewriting.model import (
+    TERM_COMPARISONS,
+    And,
+    At,
+    Atom,
+    Body,
+    Compare,
+    Const,
+    DateText,
+    Duration,
+    Head,
+    Interval,
+    Not,
+    Op,
+    Rule,
+    Term,
+    Var,
+)
+from rewriting.normalize import FIRST_TICK, LAST_TICK, NEXT_TICK
+from rewriting.printing import show_term
+from rewriting.time_types import Position, TimeTypes, could_be_time
+from rewriting.walk import leaves, map_leaves, subterms, time_terms
+
+SOMETIME_IN = "sometime_in"  # `at` a coarse time becomes At(Op(SOMETIME_IN, (first, last)))
+_NAMED_NUMBERS = {"inf": math.inf, "pi": math.pi, "e": math.e}
+_MIRRORED = {"<": ">", ">": "<", "=<": ">=", ">=": "=<"}
+
+
+def written_units(rules: Iterable[Rule]) -> Iterator[Unit]:
+    """The units of the dates that stand as times, or in comparisons, in these rules."""
+    for rule in rules:
+        for leaf in [*(head.atom for head in rule.heads), *leaves(rule.body)]:
+            slots = (leaf.left, leaf.right) if isinstance(leaf, Compare) else time_terms(leaf)
+            for term in (part for slot in slots for part in subterms(slot)):
+                quoted = isinstance(leaf, Atom) or leaf.operator not in TERM_COMPARISONS
+                text = term.text if isinstance(term, DateText) else term.value if isinstance(term, Const) else None
+                if isinstance(text, str) and (quoted or isinstance(term, DateText)):
+                    try:
+                        moment = parse_moment(text)
+                    except ValueError:
+                        continue
+                    yield moment.unit if moment else "year"
+
+
+@dataclass
+class TickWriter:
+    timeline: Timeline
+    in_ticks: bool = False
+    types: TimeTypes = field(default_factory=TimeTypes)
+    positions: Collection[Position] = ()
+    place: Place | None = None
+    _definitions: dict[Var, Term] = field(default_factory=dict)
+
+    def rule(self, rule: Rule) -> Rule:
+        for leaf in leaves(rule.body):
+            if isinstance(leaf, Compare) and leaf.operator == "is" and leaf.left in self.types.lengths:
+                assert isinstance(leaf.left, Var)
+                self._definitions[leaf.left] = leaf.right
+        heads = tuple(Head(self.atom(h.atom), h.probability and self._number(h.probability)) for h in rule.heads)
+        body = map_leaves(rule.body, lambda leaf: self.atom(leaf) if isinstance(leaf, Atom) else self._compare(leaf))
+        return replace(rule, heads=heads, body=body)
+
+    def span(self, term: Const | DateText) -> tuple[int, int]:
+        """The first and last tick of a written time."""
+        value = term.text if isinstance(term, DateText) else term.value
+        try:
+            moment = parse_moment(value)
+        except ValueError as error:
+            raise InputError(f"cannot read {show_term(term)} as a time: {error}", self.place) from None
+        if moment is None:
+            return (PAST, PAST) if str(value).startswith("-") else (FUTURE, FUTURE)
+        if self.in_ticks and isinstance(value, int):
+            return value, value
+        try:
+            return self.timeline.span(moment)
+        except InputError as error:
+            raise InputError(error.message, self.place) from None
+
+    def atom(self, atom: Atom) -> Atom:
+        self.place = atom.place or self.place
+        time = atom.time
+        if isinstance(time, At):
+            first, last = self._point(time.point, last=False), self._point(time.point, last=True)
+            time = At(first if first == last else Op(SOMETIME_IN, (first, last)))
+        elif isinstance(time, Interval):
+            time = Interval(self._point(time.begin, last=False), self._point(time.end, last=True))
+        return replace(atom, args=tuple(self._argument(atom, index) for index in range(len(atom.args))), time=time)
+
+    def _argument(self, atom: Atom, index: int) -> Term:
+        arg, size = atom.args[index], len(atom.args)
+        if atom.relation == "between" and size == 3 and any(map(self.types.is_point, atom.args)):
+            return self._point(arg, last=index == 1)
+        if (atom.predicate, index) in self.positions and not isinstance(arg, Var) and could_be_time(arg):
+            first, last = self._point(arg, last=False), self._point(arg, last=True)
+            if index >= size - 2 and all((atom.predicate, size - back) in self.positions for back in (1, 2)):
+                return last if index == size - 1 else first
+            if first != last:
+                raise InputError(
+                    f"this argument is one point of a {self.timeline.unit} timeline, and {show_term(arg)} is many; "
+                    "write a full date, or compare a variable with it",
+                    self.place,
+                )
+            return first
+        if isinstance(arg, Duration):
+            return self._length(arg)
+        return Const(arg.text) if isinstance(arg, DateText) else arg
+
+    def _compare(self, comparison: Compare) -> Body:
+        self.place = comparison.place or self.place
+        operator, left, right = comparison.operator, comparison.left, comparison.right
+        if self.types.is_point(left) or self.types.is_point(right):
+            return self._compare_points(operator, left, right)
+        if self.types.is_length(left) or self.types.is_length(right):
+            return self._compare_lengths(operator, left, right)
+        if operator in TERM_COMPARISONS:
+            left, right = (Const(side.text) if isinstance(side, DateText) else side for side in (left, right))
+            return replace(comparison, left=left, right=right)
+        return replace(comparison, left=left if operator == "is" else self._number(left), right=self._number(right))
+
+    def _compare_points(self, operator: str, left: Term, right: Term) -> Body:
+        """A coarse time is a period: `T < 1990` is before all of it, and `T =:= 1990` is within it."""
+        left_first, left_last = self._point(left, last=False), self._point(left, last=True)
+        right_first, right_last = self._point(right, last=False), self._point(right, last=True)
+        if operator in ("<", ">="):
+            return Compare(operator, left_last, right_first, self.place)
+        if operator in (">", "=<"):
+            return Compare(operator, left_first, right_last, self.place)
+        if (left_first, right_first) == (left_last, right_last):
+            return Compare(operator, left_first, right_first, self.place)
+        within = And(
+            (Compare("=<", left_first, right_last, self.place), Compare(">=", left_last, right_first, self.place))
+        )
+        return Not(within) if "\\" in operator else within
+
+    def _compare_lengths(self, operator: str, left: Term, right: Term) -> Compare:
+        # Months differ in length, so `E - B > 5y` is only defined as `E > B + 5y`.
+        if self._needs_calendar(left) and operator != "is":
+            operator, left, right = _MIRRORED.get(operator, operator), right, left
+        if self._needs_calendar(right):
+            difference = self._definitions.get(left, left) if isinstance(left, Var) else left
+            extra: Term = Const(0)
+            if isinstance(difference, Op) and difference.name == "+" and len(difference.args) == 2:
+                difference, extra = difference.args
+            if isinstance(difference, Op) and difference.name == "-" and all(map(self.types.is_point, difference.args)):
+                end, begin = difference.args
+                later = self._point(end if extra == Const(0) else Op("+", (end, extra)), last=True)
+                return Compare(operator, later, self._point(Op("+", (begin, right)), last=False), self.place)
+        return Compare(operator, self._length(left), self._length(right), self.place)
+
+    def _needs_calendar(self, term: Term) -> bool:
+        return self.timeline.unit == "day" and any(isinstance(p, Duration) and p.unit != "day" for p in subterms(term))
+
+    def _point(self, term: Term, *, last: bool) -> Term:
+        match term:
+            case Const(float(value)) if math.isfinite(value) and not self.timeline.has_dates:
+                return term
+            case Const() | DateText():
+                return tick(self.span(term)[last])
+            case Op("-", (Const("inf"),)):
+                return tick(PAST)
+            case Op(name, (inner,)) if name in (FIRST_TICK, LAST_TICK):
+                return self._point(inner, last=name == LAST_TICK)
+            case Op(name, (inner,)) if name == NEXT_TICK:
+                return Op("+", (self._point(inner, last=last), Const(1)))
+            case Op("min" | "max", args):
+                return Op(term.name, tuple(self._point(arg, last=last) for arg in args))
+            case Op("+" | "-", (left, right)):
+                if term.name == "+" and (self.types.is_point(right) or self.types.is_length(left)):
+                    left, right = right, left
+                if not self.types.is_point(right):
+                    return self._shift(self._point(left, last=last), term.name, right)
+            case Duration():
+                raise InputError(f"{show_term(term)} is a length of time, where a point in time is needed", self.place)
+        return self._number(term)
+
+    def _shift(self, point: Term, sign: str, length: Term) -> Term:
+        if not (self._needs_calendar(length) and self.timeline.calendar):
+            return Op(sign, (point, self._length(length)))
+        match length:
+            case Op("+" | "-" as inner, (left, right)):
+                return self._shift(self._shift(point, sign, left), "+" if inner == sign else "-", right)
+            case Duration(amount, unit):
+                months = amount * (12 if unit == "year" else 1)
+                return Op(ADD_MONTHS, (point, Const(months if sign == "+" else -months)))
+        return Op(sign, (point, self._length(length)))
+
+    def _length(self, term: Term) -> Term:
+        match term:
+            case Const(int() | float() as value) if value and math.isfinite(value):
+                if self.timeline.has_dates and self.timeline.inferred and not self.in_ticks:
+                    unit = self.timeline.unit
+                    raise InputError(
+                        f"{value} needs a unit, since the dates make this a {unit} timeline: write {value}y, {value}m"
+                        f" or {value}d, or give --granularity {unit} to count {unit}s",
+                        self.place,
+                    )
+            case Op("+" | "-" | "min" | "max" | "abs" | "mod", args) if not any(map(self.types.is_point, args)):
+                return Op(term.name, tuple(map(self._length, args)))
+            case Op("-", (left, right)):
+                return Op("-", (self._point(left, last=True), self._point(right, last=False)))
+        return self._number(term)
+
+    def _number(self, term: Term) -> Term:
+        match term:
+            case Duration():
+                return Const(self._ticks_in(term))
+            case DateText(text):
+                first, *rest = (Const(int(part)) for part in text.split("-"))
+                return Op("-", (first, Const(sum(int(part.value) for part in rest))))
+            case Const(str(name)) if name in _NAMED_NUMBERS:
+                return Const(_NAMED_NUMBERS[name])
+            case Const(str()):
+                raise InputError(f"{show_term(term)} is not a number", self.place)
+            case Op("-" | "+", (_, _)) if self.types.is_point(term):
+                return self._point(term, last=False)
+            case Op(name, args):
+                return Op(name, tuple(map(self._number, args)))
+        return term
+
+    def _ticks_in(self, duration: Duration) -> int:
+        amount, unit, own = duration.amount, duration.unit, self.timeline.unit
+        if unit == own or amount == 0:
+            return amount
+        if (unit, own) == ("year", "month"):
+            return 12 * amount
+        if (unit, own) == ("month", "year") and amount % 12 == 0:
+            return amount // 12
+        if UNITS.index(unit) > UNITS.index(own):
+            cause = f"is finer than this timeline of {own}s; give --granularity {unit}"
+        else:
+            cause = "is no fixed number of days; add it to a date, or write it in days"
+        raise InputError(f"{show_term(duration)} {cause}", self.place)

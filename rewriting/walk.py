@@ -1,0 +1,100 @@
+"""Visiting and rebuilding the parts of a rule."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from rewriting.model import And, At, Atom, Body, Compare, Head, Interval, Not, Op, Or, Rule, Term, Var
+
+
+def leaves(body: Body) -> Iterator[Atom | Compare]:
+    """Every atom and comparison, negated or not, in written order."""
+    if isinstance(body, And | Or):
+        for part in body.parts:
+            yield from leaves(part)
+    elif isinstance(body, Not):
+        yield from leaves(body.body)
+    else:
+        yield body
+
+
+def atoms(body: Body) -> Iterator[Atom]:
+    return (leaf for leaf in leaves(body) if isinstance(leaf, Atom))
+
+
+def rule_atoms(rule: Rule) -> Iterator[Atom]:
+    yield from (head.atom for head in rule.heads)
+    yield from atoms(rule.body)
+
+
+def time_terms(atom: Atom) -> tuple[Term, ...]:
+    match atom.time:
+        case None:
+            return ()
+        case At(point):
+            return (point,)
+        case Interval(begin, end):
+            return (begin, end)
+    return (atom.time,)
+
+
+def terms(leaf: Atom | Compare) -> tuple[Term, ...]:
+    return (leaf.left, leaf.right) if isinstance(leaf, Compare) else leaf.args + time_terms(leaf)
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    yield term
+    if isinstance(term, Op | Interval):
+        for part in term.args if isinstance(term, Op) else (term.begin, term.end):
+            yield from subterms(part)
+
+
+def term_variables(*parts: Term) -> list[Var]:
+    return [found for part in parts for found in subterms(part) if isinstance(found, Var)]
+
+
+def variables(body: Body) -> list[Var]:
+    """In order of first occurrence."""
+    return list(dict.fromkeys(variable for leaf in leaves(body) for variable in term_variables(*terms(leaf))))
+
+
+def map_leaves(body: Body, change: Callable[[Atom | Compare], Body]) -> Body:
+    if isinstance(body, And | Or):
+        return type(body)(tuple(map_leaves(part, change) for part in body.parts))
+    return Not(map_leaves(body.body, change)) if isinstance(body, Not) else change(body)
+
+
+def map_atoms(rule: Rule, change: Callable[[Atom], Atom]) -> Rule:
+    heads = tuple(Head(change(head.atom), head.probability) for head in rule.heads)
+    body = map_leaves(rule.body, lambda leaf: change(leaf) if isinstance(leaf, Atom) else leaf)
+    return replace(rule, heads=heads, body=body)
+
+
+def substitute(term: Term, change: Callable[[Var], Term]) -> Term:
+    match term:
+        case Var():
+            return change(term)
+        case Op(name, args):
+            return Op(name, tuple(substitute(arg, change) for arg in args))
+        case Interval(begin, end):
+            return Interval(substitute(begin, change), substitute(end, change))
+    return term
+
+
+def map_variables(rule: Rule, change: Callable[[Var], Term]) -> Rule:
+    def in_atom(atom: Atom) -> Atom:
+        time = atom.time
+        if isinstance(time, At):
+            time = At(substitute(time.point, change))
+        elif time is not None:
+            changed = substitute(time, change)
+            assert isinstance(changed, Interval | Var)
+            time = changed
+        return replace(atom, args=tuple(substitute(arg, change) for arg in atom.args), time=time)
+
+    def in_leaf(leaf: Atom | Compare) -> Body:
+        if isinstance(leaf, Atom):
+            return in_atom(leaf)
+        return replace(leaf, left=substitute(leaf.left, change), right=substitute(leaf.right, change))
+
+    heads = tuple(Head(in_atom(h.atom), h.probability and substitute(h.probability, change)) for h in rule.heads)
+    return replace(rule, heads=heads, body=map_leaves(rule.body, in_leaf))
