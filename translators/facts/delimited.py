@@ -1,0 +1,286 @@
+"""CSV, TSV and their kin. Arrow reads the regular lines, and only the odd ones are split here."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from coalesce.arrays import Bools, Ints
+from coalesce.errors import InputError, Place, counted, notify
+from translators.facts.building import SAMPLE_ROWS, Sheet
+from translators.facts.cells import TEXT, Column, mask_of, text_bytes, text_column
+from translators.facts.grid import Frame, filled_width, find_frame
+from translators.facts.layout import is_header, is_value
+from translators.options import ReadOptions
+from translators.text import MAX_LINE_BYTES, check_line_lengths, line_offsets
+
+SEPARATORS = ("\t", ",", ";", "|", " ")
+MAX_COLUMNS = 1000
+_PADDING = " \t\u00a0\u2007\u202f\u3000\u200b"
+_COMMENT = r"#+(?:[ \t!]|[\r\n]*$)"
+_DECLARED = re.compile(rb'"?sep=([^\w"\r\n])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A text as its lines, each with its line end."""
+
+    data: bytes
+    offsets: Ints
+
+    @staticmethod
+    def of(data: bytes, name: str) -> "Lines":
+        data = data if data.endswith((b"\n", b"\r")) else data + b"\n"
+        offsets = line_offsets(data)
+        check_line_lengths(offsets, name)
+        return Lines(data, offsets)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, at: int) -> str:
+        return self.data[self.offsets[at] : self.offsets[at + 1]].decode()
+
+    def array(self) -> pa.Array:
+        return pa.Array.from_buffers(TEXT, len(self), [None, pa.py_buffer(self.offsets), pa.py_buffer(self.data)])
+
+
+class Splitter:
+    """Splits records into cells. A quote that does not enclose a whole cell is a plain character."""
+
+    def __init__(self, lines: Lines, separator: str) -> None:
+        self.lines = lines
+        self.separator = separator
+        self.padding = _PADDING.replace(separator, "")
+        self._between = r"[ \t]+" if separator == " " else re.escape(separator)
+        pad = f"[{self.padding}]*+"
+        self._cell = re.compile(
+            rf'{pad}"((?:[^"]++|"")*+)"{pad}({self._between}|[\r\n]*\Z)|([^{re.escape(separator)}\r\n]*)({self._between}|)'
+        )
+        self._unclosed = re.compile(rf'{pad}"(?:[^"]++|"")*+\Z')
+
+    def record(self, at: int) -> tuple[list[str], int]:
+        """The cells of the record that begins on this line, and the line after it."""
+        text, after = self.lines[at], at + 1
+        if self.separator == " ":
+            text = text.strip(" \t\r\n") + "\n"
+        if '"' not in text:
+            return [cell.strip(self.padding) for cell in re.split(self._between, text.rstrip("\r\n"))], after
+        cells, position = [], 0
+        while True:
+            if self._unclosed.match(text, position) and (closing := self._closing_line(at, after)):
+                longer = text + "".join(self.lines[line] for line in range(after, closing + 1))
+                if (whole := self._cell.match(longer, position)) and whole[1] is not None:
+                    text, after = longer, closing + 1
+            match = self._cell.match(text, position)
+            assert match  # the second alternative matches anywhere
+            cells.append(match[3].strip(self.padding) if match[1] is None else match[1].replace('""', '"'))
+            if not (match[2] or match[4] or "").strip("\r\n"):
+                return cells, after
+            position = match.end()
+
+    def _closing_line(self, first: int, after: int) -> int | None:
+        """The line on which a cell that is still open at the end of a line has its closing quote."""
+        start = int(self.lines.offsets[after])
+        closed = re.compile(rb'(?:[^"]++|"")*+"').match(self.lines.data, start, start + MAX_LINE_BYTES)
+        if not closed:
+            return None
+        last = int(np.searchsorted(self.lines.offsets, closed.end() - 1, "right")) - 1
+        # Two stray quotes must not swallow the complete rows between them.
+        counts = {self.lines[line].count(self.separator) for line in (first, after, last)}
+        return None if len(counts) == 1 and counts.pop() >= 2 else last
+
+    def head(self, start: int, count: int) -> Iterator[tuple[int, list[str]]]:
+        """The first records that are not blank, with the lines on which they begin."""
+        at = start
+        while at < len(self.lines) and count:
+            cells, after = self.record(at)
+            if any(cells):
+                yield at, cells
+                count -= 1
+            at = after
+
+
+def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str | None = None) -> Sheet | None:
+    """None if the text holds nothing but blank lines and comments."""
+    lines = Lines.of(data, name)
+    declared = _DECLARED.match(data)
+    if declared and declared[1].isascii():
+        separator = declared[1].decode()
+    splitter = Splitter(lines, separator) if separator else _best_splitter(lines, options)
+    head = [
+        (at, cells) for at, cells in splitter.head(1 if declared else 0, SAMPLE_ROWS) if _counts(lines[at], cells, options)
+    ]
+    if not head:
+        return None
+    frame = find_frame([_uncommented(cells) if n == 0 else cells for n, (_, cells) in enumerate(head)], options)
+    if frame is None:
+        raise InputError(
+            "this is neither a table of facts nor a file of rules that plp knows. A fact needs a subject, a relation and "
+            "an object, between commas, semicolons or tabs; --from names the format",
+            Place(name, head[0][0] + 1),
+        )
+    if frame.width > MAX_COLUMNS:
+        raise InputError(f"the table has more than the limit of {MAX_COLUMNS:,} columns", Place(name))
+    start = head[frame.start][0] if frame.headings is None else splitter.record(head[frame.start - 1][0])[1]
+    if frame.headings is None and frame.start:
+        notify(f"skipped {counted(frame.start, 'line')} above the table as a title", Place(name, head[0][0] + 1))
+    return _read_rows(splitter, start, frame, name)
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    """NumPy and others write the header as a comment."""
+    return [cells[0].removeprefix("# "), *cells[1:]]
+
+
+def _is_comment(line: str, cells: list[str]) -> bool:
+    return bool(re.match(_COMMENT, line) or (line.startswith(("#", "%", "//")) and filled_width(cells) < 3)) and not (
+        len(cells) > 3 and cells[3] and all(map(is_value, cells[3:6]))
+    )
+
+
+def _counts(line: str, cells: list[str], options: ReadOptions) -> bool:
+    return not _is_comment(line, cells) or (
+        len(cells) >= 3 and is_header(cells, options) and all(len(c.split()) <= 2 for c in cells)
+    )
+
+
+def _best_splitter(lines: Lines, options: ReadOptions) -> Splitter:
+    """The separator that gives a header, or else most rows of the same width with times where times belong."""
+    best, best_score = Splitter(lines, ","), (False, 0.0)
+    for separator in SEPARATORS:
+        if separator.encode() not in lines.data[: 4 * MAX_LINE_BYTES] or (
+            separator == " " and best_score > (False, 0.0)
+        ):
+            continue
+        splitter = Splitter(lines, separator)
+        rows = [cells for at, cells in splitter.head(0, 40) if _counts(lines[at], cells, options)]
+        wide = [cells for cells in rows if len(cells) >= 3]
+        headed = any(is_header(cells, options) for cells in wide[:5])
+        if separator == " " and not headed and not _are_columns(rows):
+            continue
+        widths = [len(cells) for cells in wide]
+        alike = max(map(widths.count, widths), default=0)
+        score = (headed, (len(wide) + alike / 2 + sum(len(c) > 3 and all(map(is_value, c[3:6])) for c in wide) / 4))
+        if score > best_score:
+            best, best_score = splitter, score
+    return best
+
+
+def _are_columns(rows: list[list[str]]) -> bool:
+    """Prose and programs have spaces too."""
+    plain = not any(re.search(r":-|::|[.,]$", " ".join(cells)) for cells in rows)
+    return plain and len(set(map(len, rows))) == 1 and all(is_value(cell) for cells in rows for cell in cells[3:])
+
+
+def _regular_lines(splitter: Splitter, width: int) -> Bools:
+    """The lines that have all their cells, and quotes only where Arrow reads them as we do."""
+    lines, separator = splitter.lines.array(), splitter.separator
+    if b'"' in splitter.lines.data or separator == " ":
+        pad, between = splitter.padding, re.escape(separator) if separator not in " \t" else separator
+        solid = f'(?:[^"{_PADDING}\\r\\n]|"")'
+        bare = f'[{pad}]*(?:[^"{pad}{between}\\r\\n][^{between}\\r\\n]*)?' if separator != " " else '[^"\\s][^\\s]*'
+        cell = f'(?:"(?:{solid}(?:(?:[^"\\r\\n]|"")*{solid})?)?"|{bare})'
+        if width > 100:
+            return np.zeros(len(lines), np.bool_)
+        regular = mask_of(pc.match_substring_regex(lines, f"^{cell}(?:{between}{cell}){{{width - 1}}}[\\r\\n]*$"))
+    else:
+        regular = mask_of(pc.equal(pc.count_substring(lines, separator), width - 1))
+    first_bytes = np.frombuffer(splitter.lines.data, np.uint8)[splitter.lines.offsets[:-1]]
+    regular[(first_bytes == ord("#")) | (first_bytes == 0xEF)] = False  # Arrow would take U+FEFF for a mark
+    return regular
+
+
+@dataclass
+class _OddRows:
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)  # by line
+    short: list[int] = field(default_factory=list)
+
+
+def _split_odd_lines(splitter: Splitter, regular: Bools, start: int, width: int) -> _OddRows:
+    """Also takes out of `regular` the lines that prove to be inside a quoted cell."""
+    odd, after = _OddRows(), start
+    for at in (np.flatnonzero(~regular[start:]) + start).tolist():
+        if at < after:
+            continue
+        cells, after = splitter.record(at)
+        regular[at:after] = False
+        if not any(cells) or _is_comment(splitter.lines[at], cells):
+            continue
+        if filled_width(cells) > width:
+            odd.faults[at] = (
+                f"it has {len(cells)} cells, not {width}: a cell that holds {splitter.separator!r} needs quotes"
+            )
+        elif 3 <= len(cells) < width:
+            odd.short.append(at)
+        odd.rows.append(cells + [""] * (width - len(cells)))
+        odd.lines.append(at)
+    return odd
+
+
+def _parse_regular(splitter: Splitter, regular: Bools, width: int) -> list[pa.ChunkedArray]:
+    kept = np.flatnonzero(regular)
+    if not len(kept):
+        return [text_column([])] * width
+    if kept[-1] - kept[0] + 1 == len(kept):
+        offsets = splitter.lines.offsets
+        data = pa.py_buffer(splitter.lines.data)[offsets[kept[0]] : offsets[kept[-1] + 1]]
+    else:
+        data = pa.py_buffer(text_bytes(splitter.lines.array().filter(pa.array(regular))))
+    names = [str(at) for at in range(width)]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(data),
+        pyarrow.csv.ReadOptions(column_names=names, block_size=4 * MAX_LINE_BYTES, use_threads=len(kept) > 100_000),
+        pyarrow.csv.ParseOptions(delimiter=splitter.separator),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+    )
+    present = "".join(space for space in splitter.padding if space.encode()[:1] in splitter.lines.data)
+    return [pc.utf8_trim(column, present) if present else column for column in table.columns]
+
+
+def _read_rows(splitter: Splitter, start: int, frame: Frame, name: str) -> Sheet:
+    regular = _regular_lines(splitter, frame.width)
+    regular[:start] = False
+    odd = _split_odd_lines(splitter, regular, start, frame.width)
+    columns, line = _parse_regular(splitter, regular, frame.width), np.flatnonzero(regular)
+    if odd.rows:
+        line = np.concatenate([line, odd.lines])
+        order = np.argsort(line, kind="stable")
+        line = line[order]
+        for at, column in enumerate(columns):
+            extra = text_column([row[at] for row in odd.rows])
+            columns[at] = pa.chunked_array(column.chunks + extra.chunks, TEXT).take(order)
+    if len(blank := _rows_to_skip(columns, frame.headings)):
+        kept = np.ones(len(line), np.bool_)
+        kept[blank] = False
+        columns, line = [column.filter(pa.array(kept)) for column in columns], line[kept]
+    if odd.short:
+        notify(
+            f"{counted(len(odd.short), 'row has', 'rows have')} fewer than {frame.width} cells; the last cells count as empty",
+            Place(name, odd.short[0] + 1),
+        )
+    faults = {
+        int(np.searchsorted(line, at)): cause
+        for at, cause in odd.faults.items()
+        if at in line[np.searchsorted(line, at) :][:1]
+    }
+    headings = frame.headings or [""] * frame.width
+    return Sheet(name, list(map(Column, headings, columns)), line + 1, frame.headings is not None, faults)
+
+
+def _rows_to_skip(columns: list[pa.ChunkedArray], headings: list[str] | None) -> Ints:
+    """Rows of empty cells, and the header again where files were joined."""
+    found = []
+    for texts in ([""] * len(columns), *([headings] if headings else [])):
+        alike = np.ones(len(columns[0]), np.bool_)
+        for column, text in zip(columns, texts, strict=True):
+            if not (alike := alike & mask_of(pc.equal(column, text))).any():
+                break
+        found.append(np.flatnonzero(alike))
+    return np.concatenate(found)

@@ -1,0 +1,134 @@
+"""Any source to facts and rules. The format is told from the content."""
+
+import numbers
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from coalesce.errors import InputError, Place, notify
+from coalesce.facts import FactTable
+from rewriting.model import Program
+from translators import text
+from translators.facts import delimited, folders, frames, workbooks
+from translators.facts.building import Sheet, to_facts
+from translators.facts.dates import TimeFormat
+from translators.facts.layout import requested_columns
+from translators.options import Document, ReadOptions
+from translators.rules import reading as rule_files
+
+_HEAD_BYTES = 200_000
+
+
+@dataclass(frozen=True)
+class _Format:
+    name: str
+    recognises: Callable[[bytes], bool]  # given the start of the file
+    read: Callable[[bytes, str, ReadOptions], Sequence[Sheet | None]]
+
+
+def _table(separator: str | None) -> Callable[[bytes, str, ReadOptions], list[Sheet | None]]:
+    return lambda data, name, options: [delimited.read_delimited(data, name, options, separator)]
+
+
+# Tried in this order: binary formats, text that marks its format, rule files, and last a delimited table.
+_BINARY = (
+    _Format(
+        "parquet", lambda head: head.startswith(b"PAR1\x15"), lambda data, name, _: [frames.read_parquet(data, name)]
+    ),
+    _Format(
+        "arrow", lambda head: head.startswith(b"ARROW1\0"), lambda data, name, _: [frames.read_feather(data, name)]
+    ),
+    _Format("xlsx", lambda head: head.startswith(b"PK\x03\x04"), workbooks.read_workbook),
+)
+_TEXT = (
+    _Format("csv", lambda _: False, _table(None)),
+    _Format("tsv", lambda _: False, _table("\t")),
+)
+_BY_NAME = {format.name: format for format in (*_BINARY, *_TEXT)}
+FACT_FORMATS = tuple(_BY_NAME)
+
+
+def read(sources: Sequence[object], options: ReadOptions, *, rules: bool = False) -> Document:
+    """`rules` says that the sources were given as rules, which settles only files that could be either."""
+    check_options(options)
+    if sum(isinstance(source, str) and source == "-" for source in sources) > 1:
+        raise InputError("standard input can be read only once")
+    tables: list[FactTable] = []
+    program = Program()
+    for source in sources:
+        content = _read_source(source, options, rules)
+        if isinstance(content, Program):
+            program += content
+        else:
+            tables += content
+    return Document(tuple(tables), rule_files.select_rules(program, options))
+
+
+def check_options(options: ReadOptions) -> None:
+    formats = (*FACT_FORMATS, *rule_files.RULE_FORMATS)
+    if options.from_ is not None and options.from_ not in formats:
+        raise InputError(f"--from: unknown format {options.from_!r}; choose from {', '.join(formats)}")
+    if options.open_ends not in ("open", "point"):
+        raise InputError(f"--open-ends: choose open or point, not {options.open_ends!r}")
+    for option, value in (
+        ("default-probability", options.default_probability),
+        ("min-confidence", options.min_confidence or 0),
+    ):
+        if not (isinstance(value, numbers.Real) and 0 <= float(value) <= 1):
+            raise InputError(f"--{option} must be a number from 0 to 1, not {value!r}")
+    for option, count in (("min-support", options.min_support), ("top-rules", options.top_rules)):
+        if count is not None and not (isinstance(count, numbers.Integral) and int(count) >= 0):
+            raise InputError(f"--{option} must be a whole number, 0 or more, not {count!r}")
+    if options.encoding is not None:
+        text.check_encoding(options.encoding)
+    if options.time_format is not None:
+        TimeFormat.of(str(options.time_format))
+    requested_columns(options.columns)
+
+
+def _read_source(source: object, options: ReadOptions, rules: bool) -> Program | list[FactTable]:
+    if isinstance(source, Program):
+        return source
+    if isinstance(source, FactTable):
+        return [source]
+    if isinstance(source, pa.Table):
+        return [to_facts(frames.from_arrow(source, "<table>"), options)]
+    if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
+        return [to_facts(frames.from_dataframe(source, "<DataFrame>"), options)]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"cannot read a {type(source).__name__}: give a path, a DataFrame or parsed rules")
+    path = os.fsdecode(source)
+    if os.path.isdir(path):
+        return [folders.read_folder(path, options)]
+    content = _read_file(path, options, rules)
+    return content if isinstance(content, Program) else [to_facts(sheet, options) for sheet in content]
+
+
+def _read_file(path: str, options: ReadOptions, rules: bool) -> Program | list[Sheet]:
+    name, data = text.STDIN if path == "-" else path, text.load(path)
+    format = next((format for format in _BINARY if format.recognises(data)), None)
+    if format is None:
+        data = text.to_utf8(data, name, options.encoding)
+        chosen = _text_format(data[:_HEAD_BYTES], options, rules)
+        if chosen not in _BY_NAME:
+            folder = None if path == "-" else Path(path).parent
+            return rule_files.read_rules(text.unix_text(data), name, chosen, options, folder)
+        format = _BY_NAME[chosen]
+    sheets = [sheet for sheet in format.read(data, name, options) if sheet is not None]
+    if not any(len(sheet.line) for sheet in sheets):
+        notify("it holds no facts", Place(name))
+    return sheets
+
+
+def _text_format(head: bytes, options: ReadOptions, rules: bool) -> str:
+    as_facts = next((format.name for format in _TEXT if format.recognises(head)), None)
+    as_rules = None if as_facts else rule_files.recognise(text.unix_text(head))
+    if options.from_ in _BY_NAME:
+        return as_rules if rules and as_rules else options.from_
+    if as_rules or (rules and not as_facts):
+        return options.from_ or as_rules or "problog"
+    return as_facts or "csv"
