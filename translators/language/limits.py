@@ -4,6 +4,7 @@ from coalesce.errors import LimitError, Place
 
 MAX_TOKENS = 50_000  # names, numbers and signs in one clause
 MAX_NESTING = 100  # brackets and operators inside each other
+MAX_LINE = 20_000  # characters in a line that holds one mined or weighted rule
 MAX_DIGITS = 400  # characters in one number
 
 
@@ -17,3 +18,8 @@ def too_deep(place: Place) -> LimitError:
 
 def too_many_digits(place: Place) -> LimitError:
     return LimitError(f"this number is longer than the limit of {MAX_DIGITS} digits", place)
+
+
+def check_line(place: Place) -> None:
+    if len(place.text) > MAX_LINE:
+        raise LimitError(f"this rule is longer than the limit of {MAX_LINE:,} characters", place)

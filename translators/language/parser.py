@@ -32,15 +32,28 @@ def parse_goal(text: str, name: str = "<goal>") -> Goal:
     tokens = clause_tokens(source, whole, 0, in_body=True)
     if not tokens:
         raise source.error("the goal is empty: write one such as livesin(X, Y)", 0)
-    if rest := clause_tokens(source, whole, tokens[-1].end) if tokens[-1].type == "_END" else None:
-        raise source.error("a goal ends at its dot: join its parts with commas", rest[0].start)
-    if tokens[-1].type != "_END":
-        tokens.append(Token("_END", "", tokens[-1].end))
+    tokens = _ended(tokens)
     tree = _tree(source, tokens)
+    if rest := clause_tokens(source, whole, tokens[-1].end):
+        raise source.error("a goal ends at its dot: join its parts with commas", rest[0].start)
     if tree.type == "NECK":
         raise source.error("a goal is a rule's body alone, without a head or `:-`", tree.offset)
     written = source.text[tokens[0].start : tokens[-2].end]
     return Goal(ClauseReader(source, whole).body(tree), None, source.place(tokens[0].start), written)
+
+
+def parse_rule(source: Source, stretch: Stretch) -> Rule:
+    """The one rule that fills a part of a miner's report, with or without a final dot."""
+    tokens = clause_tokens(source, stretch, stretch.start)
+    if tokens and not clause_tokens(source, stretch, tokens[-1].end):
+        rule = ClauseReader(source, stretch).clause(_tree(source, _ended(tokens)), "", {}, per_binding=False)
+        if isinstance(rule, Rule):
+            return rule
+    raise source.error("expected one rule here", stretch.start)
+
+
+def _ended(tokens: list[Token]) -> list[Token]:
+    return tokens if tokens[-1].type == "_END" else [*tokens, Token("_END", "", tokens[-1].end)]
 
 
 class _SyntaxError(InputError):

@@ -1,0 +1,1 @@
+"""Readers of rule files, one module per format. `reading` lists them."""
