@@ -85,7 +85,7 @@ def _row(line: str) -> dict[int, str]:
     """The cells by their distance from the rule's."""
     for row in cells.splittings(line):
         for rule, cell in enumerate(row):
-            is_whole = _ARROW.search(cell) and not any(_VARIABLE.search(other) for other in row[:rule])
+            is_whole = _ARROW.search(cell) and all(cells.is_figure(other) or "?" not in other for other in row[:rule])
             neighbours = row[rule + 1 : rule + 2] or row[:rule][-1:]
             if is_whole and neighbours and (cells.is_figure(neighbours[0]) or "\t" in line):
                 return dict(enumerate(row, -rule))

@@ -14,19 +14,22 @@ _LINES_JUDGED = 300
 
 # These match a line's outline, in which a quoted name is `q` and a pair of brackets is `§`.
 _RELATION = rf"[‘’“”']?{spelling.WORD}[‘’“”']?"
-_NECK = re.compile(r"(?:[0-9]++,)?(?![<@{\"#])[^,\t]*?(?:\([^\t]*?)?\s*+(?P<neck>:-|<-(?!-))")
+_NECK = re.compile(r"(?:[0-9.,]++\s*+::\s*+|\w++§,\s)?(?![<@{\"#])[^,\t]*?(?:\([^\t]*?)?\s*+(?P<neck>:-|<-(?!-))")
 _CHANCE = re.compile(rf"(?:[-+.,0-9§][^:\t]*+|\w++§?)\s*+::\s*+(?:\\\+\s*+)?{_RELATION}")
 _ATOM = re.compile(
     rf"(?:[0-9.]++\s*+:?\s*+)?{_RELATION}(?:\(|§(?:\s*+(?:$|[.:@)]|at\s|<=)|[\s,]*+{_RELATION}§\s*+[.,]))"
 )
 _BARE_ATOM = re.compile(r"[a-z]\w*+(?:\.(?:\s|$)|\s*+@\s*+(?:§|[0-9])|\s++at\s++[0-9]\S*\.$)")
+_WEIGHTED_SIGN = re.compile(r"[&|!~^]|[-=>]>|<<|\sv\s|^[-+@]?[0-9]", re.MULTILINE)
 _SEPARATOR = re.compile(r"\t++|[,;|]")
 
 
 def recognise_surely(lines: Sequence[str]) -> bool:
-    """Only this language has `:-` and `::`, whatever other signs its lines hold."""
+    """Only this language has `:-` and `::`, or final dots without the signs of PSL and Markov logic."""
     outlines = _outlines(lines)
-    return _is_mostly_clauses(outlines) and any(":-" in line or "::" in line for line in outlines)
+    code = "\n".join(outlines) + "\n"
+    is_marked = ":-" in code or "::" in code or (".\n" in code and not _WEIGHTED_SIGN.search(code))
+    return is_marked and _is_mostly_clauses(outlines)
 
 
 def recognise(lines: Sequence[str]) -> bool:

@@ -32,7 +32,8 @@ def recognise(lines: Sequence[str]) -> bool:
     def is_rule(line: str) -> bool:
         if weight := _WEIGHT.match(line):
             return bool(_LITERAL.search(line, weight.end())) and (line[-1] != "." or bool(_CONNECTIVE.search(line)))
-        return bool(_LITERAL.match(line) and _CONNECTIVE.search(line)) and "=>" not in line and " v " not in line
+        is_other = "=>" in line or " v " in line or ("\t" in line and line[-1] != ".")
+        return bool(_LITERAL.match(line) and _CONNECTIVE.search(line)) and not is_other
 
     return any(is_rule(without_names(line).strip()) for line in lines)
 

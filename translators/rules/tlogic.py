@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from coalesce.errors import InputError, LimitError, Place
+from coalesce.errors import InputError, LimitError, Place, counted
 from rewriting.model import Atom, Body, Compare, Const, Interval, Op, Program, Rule, Var
 from translators.language.source import Source
 from translators.rules.atoms import plain_name
@@ -89,7 +89,7 @@ def _rule(entry: Any, relations: list[str], place: Place) -> Rule:
     if len(body_ids) > _LONGEST_WALK:
         raise LimitError(f"this walk is longer than the limit of {_LONGEST_WALK} steps", place)
     if not _are_integers([head_id, *body_ids], 2 * len(relations)):
-        message = f"this rule has a relation id that the id map beside it, with {len(relations):,} relations, lacks"
+        message = f"this rule has an id that the id map beside it, with {counted(len(relations), 'relation')}, lacks"
         raise InputError(message, place)
     if not 0 <= fields["conf"] <= 1:
         raise UnusableRuleError("the confidence is not between 0 and 1")
