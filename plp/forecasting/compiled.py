@@ -1,10 +1,12 @@
 """Compiled inner loops, and running them on every core."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from multiprocessing.pool import ThreadPool
 from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from coalesce.errors import import_extra
 
@@ -19,15 +21,23 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+@kernel
+def with_room(array: NDArray[Any], size: int) -> NDArray[Any]:
+    """The array, or a longer copy of it."""
+    if size <= len(array):
+        return array
+    larger = np.empty((2 * size, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def workers() -> Iterator[ThreadPool]:
+def workers() -> ThreadPool:
     """Daemon threads, unlike an executor's: Ctrl-C does not wait for a kernel to return."""
-    with ThreadPool(cores()) as pool:
-        yield pool
+    return ThreadPool(cores())
 
 
 def in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> list[_Result]:

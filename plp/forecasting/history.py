@@ -49,8 +49,8 @@ def edges_of(facts: FactTable) -> Edges:
     return forward.followed_by(Edges(target, forward.relation ^ 1, subject, time, rows))
 
 
-def mention_uncertainty(facts: FactTable) -> None:
-    if uncertain := int((facts.probability < 1).sum()):
+def mention_uncertainty(*tables: FactTable) -> None:
+    if uncertain := sum(int((facts.probability < 1).sum()) for facts in tables):
         notify(
             f"{counted(uncertain, 'fact has', 'facts have')} a probability below 1, which forecasting does not weigh:"
             " a fact counts in full unless its probability is 0"

@@ -1,5 +1,6 @@
 """How recently and how often the body of a recency rule held, for each candidate."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,11 @@ class Bodies(NamedTuple):
     first_rule: Ints  # by directed head relation
     path: Ints  # a row of directed relations for each rule, filled up with -1
     from_anyone: Bools  # the path starts at any entity, rather than at the known one
+
+    @staticmethod
+    def of(heads: Ints, paths: Sequence[Sequence[int]], from_anyone: Bools, relation_codes: int) -> "Bodies":
+        filled = np.array([[*path, -1, -1][:LONGEST_BODY] for path in paths], np.int64)
+        return Bodies(np.searchsorted(heads, np.arange(relation_codes + 1)), filled, from_anyone)
 
 
 class Reach(NamedTuple):

@@ -29,9 +29,8 @@ class Matches(NamedTuple):
 
 
 class Reason(NamedTuple):
-    """A rule that fired, its part in a candidate's score, and the rows of the facts that fired it."""
+    """A rule that fired, and the rows of the facts that fired it."""
 
-    score: float
     rule: Rule
     rows: Sequence[int]
 
@@ -42,7 +41,7 @@ class Source(Protocol):
     def matches(self, queries: Queries) -> Matches: ...
 
     def reasons(self, query: Queries, candidates: Sequence[int], limit: int) -> list[list[Reason]]:
-        """For a single query, the best reasons for each of these candidates."""
+        """For a single query, the best reasons for each of these candidates, the best first."""
 
 
 class Answered(NamedTuple):

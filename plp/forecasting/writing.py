@@ -15,6 +15,11 @@ ANY = Var("_")
 SIDES = ("object", "subject")  # what a rule asks for, by whether its head is inverse
 
 
+def check_seed(seed: int) -> None:
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+
+
 def dated_edges(facts: FactTable) -> Edges:
     """The edges to learn from, which must lie at two times or more."""
     if not len(facts):
@@ -34,6 +39,10 @@ def edge_atom(relations: Sequence[str], code: int, source: Term, target: Term) -
     return Atom(relations[relation], (target, source) if inverse else (source, target))
 
 
+def latest_of(times: Sequence[Term]) -> Term:
+    return times[0] if len(times) == 1 else Op("max", (times[0], latest_of(times[1:])))
+
+
 def next_tick_rule(
     confidence: float,
     head: Atom,
@@ -47,10 +56,7 @@ def next_tick_rule(
     times = [Var(f"T{number + 1}") for number in range(len(body))]
     dated = [Atom(atom.relation, atom.args, Interval(time, ANY)) for atom, time in zip(body, times, strict=True)]
     order = [Compare("=<", earlier, later) for earlier, later in pairwise(times) if ordered]
-    last: Term = times[-1]
-    if not ordered:
-        for time in reversed(times[:-1]):
-            last = Op("max", (time, last))
+    last = times[-1] if ordered else latest_of(times)
     tick = Duration(1, timeline.unit) if timeline.has_dates else Const(1)
     then = Var("T")
     return Rule(

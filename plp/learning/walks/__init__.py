@@ -9,7 +9,7 @@ from coalesce.errors import InputError
 from coalesce.facts import FactTable
 from plp.forecasting.compiled import in_parallel
 from plp.forecasting.history import Edges
-from plp.forecasting.writing import SIDES, dated_edges, edge_atom, next_tick_rule
+from plp.forecasting.writing import SIDES, check_seed, dated_edges, edge_atom, next_tick_rule
 from plp.learning.walks.sampling import BODY, HEAD, LENGTH, LONGEST, SAME, Graph, count_support, sample_walks
 from plp.progress import progress
 from rewriting.model import Rule, Var
@@ -33,7 +33,8 @@ def learn_walks(
 
     `walks` are tried for each relation, side and length. `min_support` bounds the body's support.
     """
-    _check(seed, lengths, walks, distribution)
+    check_seed(seed)
+    _check(lengths, walks, distribution)
     graph = Graph.of(_without_repeats(dated_edges(train)))
     rules = _walk(graph, sorted(set(lengths)), walks, distribution == "exponential", seed)
     body_support, support = _count(graph, rules, seed).T
@@ -49,15 +50,13 @@ def learn_walks(
     return [_as_rule(train, *row) for row in zip(*columns, strict=True)]
 
 
-def _check(seed: int, lengths: Sequence[int], walks: int, distribution: str) -> None:
+def _check(lengths: Sequence[int], walks: int, distribution: str) -> None:
     if not lengths or not set(lengths) <= set(range(1, LONGEST + 1)):
         raise InputError(f"the lengths of walks must be among 1, 2 and 3, not {list(lengths)}")
     if walks < 1:
         raise InputError(f"the number of walks must be 1 or more, not {walks}")
     if distribution not in ("exponential", "uniform"):
         raise InputError(f"the distribution must be exponential or uniform, not {distribution!r}")
-    if seed < 0:
-        raise InputError(f"the seed must be 0 or more, not {seed}")
 
 
 def _without_repeats(edges: Edges) -> Edges:

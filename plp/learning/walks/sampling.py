@@ -60,9 +60,7 @@ def _any_edge(index: Sorted, low: int, high: int, random: np.random.Generator) -
 
 
 @kernel
-def _step_back(
-    index: Sorted, low: int, high: int, barred: int, exponential: bool, random: np.random.Generator
-) -> int:
+def _step_back(index: Sorted, low: int, high: int, barred: int, exponential: bool, random: np.random.Generator) -> int:
     """One of the edges in the span other than `barred`, or -1."""
     if high > low and index.edge[high - 1] == barred:
         high -= 1

@@ -1,0 +1,75 @@
+"""`forecast` and `evaluate`. Numba is imported only once one of them is called."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from coalesce.errors import InputError
+from coalesce.facts import FactTable
+from rewriting.model import Program
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def forecast(
+    facts: FactTable,
+    program: Program,
+    goal: str,
+    *,
+    at: object,
+    top: int = 10,
+    reasons: int = 3,
+    window: int | str | None = None,
+    alpha: float = 0.5,
+    decay: float = 0.1,
+    stop_after: int = 20,
+) -> "pd.DataFrame":
+    """The best candidates for the one variable of a goal, from the facts that begin before `at`.
+
+    The columns are the variable, `score`, `rules` and `facts`. The last two hold a line for each of the best `reasons`.
+    """
+    from plp.forecasting.candidates import best_candidates
+    from plp.forecasting.settings import Window, first_tick, scoring_of, whole_number
+
+    top, reasons = whole_number("top", top, 1), whole_number("reasons", reasons, 0)
+    if not len(facts):
+        raise InputError("there are no facts to forecast from")
+    time = first_tick(at, facts.timeline)
+    period = Window(window, facts.timeline).start(time), time
+    return best_candidates(facts, program, goal, period, scoring_of(alpha, decay, stop_after), top, reasons)
+
+
+def evaluate(
+    folder: str | os.PathLike[str],
+    rules: Any,
+    *,
+    ties: str = "average",
+    split: str = "test",
+    window: int | str | None = None,
+    alpha: float = 0.5,
+    decay: float = 0.1,
+    stop_after: int = 20,
+) -> "pd.DataFrame":
+    """One row: the time-aware filtered `mrr`, `hits1`, `hits3` and `hits10` of rules on a benchmark, and `queries`.
+
+    `rules` is a path, the result of `parse_rules`, or a list of those. Each fact of the split is asked from both sides.
+    """
+    from plp.forecasting.evaluation import ranks_of, summary
+    from plp.forecasting.scores import TIES
+    from plp.forecasting.settings import Window, scoring_of
+    from translators.facts.folders import read_splits
+    from translators.options import ReadOptions
+    from translators.reading import read
+
+    if ties not in TIES:
+        raise InputError(f"ties must be average, best or worst, not {ties!r}")
+    if split not in ("test", "valid"):
+        raise InputError(f"the split must be test or valid, not {split!r}")
+    scoring = scoring_of(alpha, decay, stop_after)
+    splits = read_splits(folder, ReadOptions())
+    asked = splits.test if split == "test" else splits.valid
+    if asked is None or not len(asked):
+        raise InputError(f"{folder} has no {split} facts to evaluate on")
+    earlier = [splits.train, *([splits.valid] if split == "test" and splits.valid else [])]
+    program = read(list(rules) if isinstance(rules, list | tuple) else [rules], ReadOptions(), rules=True).program
+    return summary(ranks_of(asked, earlier, program, Window(window, asked.timeline), scoring, ties))

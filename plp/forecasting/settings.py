@@ -1,0 +1,71 @@
+"""The options that `forecast` and `evaluate` share, checked."""
+
+import math
+import re
+from numbers import Integral
+
+import numpy as np
+
+from coalesce.errors import InputError
+from coalesce.timeline import LARGEST_YEAR, PAST, UNITS, Timeline, Unit, convert, parse_moment
+from plp.forecasting.grounding import Scoring
+
+_WINDOW = re.compile(r"0*([1-9][0-9]*)([ymd]?)")
+_UNIT_OF = {unit[0]: unit for unit in UNITS}
+
+
+def whole_number(name: str, value: int, least: int) -> int:
+    if not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return min(int(value), np.iinfo(np.int32).max)
+
+
+def scoring_of(alpha: float, decay: float, stop_after: int) -> Scoring:
+    if not 0 <= alpha <= 1:
+        raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
+    if not 0 <= decay < math.inf:
+        raise InputError(f"decay must be 0 or more, not {decay}")
+    return Scoring(float(alpha), float(decay), whole_number("stop_after", stop_after, 0))
+
+
+def first_tick(at: object, timeline: Timeline) -> int:
+    try:
+        moment = parse_moment(at)
+    except ValueError as error:
+        raise InputError(f"cannot forecast at {at!r}: {error}") from None
+    if moment is None:
+        raise InputError(f"cannot forecast at {at!r}: give a definite time")
+    return timeline.span(moment)[0]
+
+
+class Window:
+    """How far back a query sees: a number of ticks, or a duration such as `30d`. None is no limit."""
+
+    def __init__(self, window: int | str | None, timeline: Timeline) -> None:
+        self._ticks: int | None = None
+        self._months = 0  # on a timeline of dated days, where they are no fixed number of ticks
+        if window is None:
+            return
+        if not (match := _WINDOW.fullmatch(str(window).strip())):
+            raise InputError(
+                f"the window must be a number above 0, or a duration such as 30d, 6m or 1y, not {window!r}"
+            )
+        amount, own = min(int(match[1][:20]), -PAST), timeline.unit
+        if not match[2] and timeline.has_dates and timeline.inferred:
+            raise InputError(f"the window needs a unit, since the dates make this a {own} timeline: {amount}{own[0]}")
+        unit: Unit = _UNIT_OF.get(match[2], own)
+        months = min(amount, LARGEST_YEAR) * (12 if unit == "year" else 1)
+        if unit == own or (unit, own) == ("year", "month"):
+            self._ticks = amount if unit == own else months
+        elif own == "day" and timeline.calendar:
+            self._months = months
+        else:
+            raise InputError(f"the window {window} does not fit this timeline: give it in {own}s")
+
+    def start(self, time: int) -> int:
+        if not self._months:
+            return PAST if self._ticks is None else max(time - self._ticks, PAST)
+        month = convert(np.array([time]), "day", "month")
+        day = time - convert(month, "month", "day")
+        first, last = (convert(month - self._months, "month", "day", last=last) for last in (False, True))
+        return int(np.minimum(first + day, last)[0])
