@@ -4,7 +4,7 @@ import numbers
 import os
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -13,7 +13,7 @@ from coalesce.errors import InputError, Place, notify
 from coalesce.facts import FactTable
 from rewriting.model import Program
 from translators import text
-from translators.facts import delimited, folders, frames, workbooks
+from translators.facts import delimited, folders, frames, qualifiers, rdf, records, workbooks
 from translators.facts.building import Sheet, to_facts
 from translators.facts.dates import TimeFormat
 from translators.facts.layout import requested_columns
@@ -45,16 +45,21 @@ _BINARY = (
     _Format("xlsx", lambda head: head.startswith(b"PK\x03\x04"), workbooks.read_workbook),
 )
 _TEXT = (
+    _Format("json", records.is_json, lambda data, name, options: [records.read_json(data, name, options)]),
+    _Format("rdf", rdf.is_rdf, lambda data, name, _: [rdf.read_rdf(data, name)]),
+    _Format("yago15k", qualifiers.is_yago15k, lambda data, name, _: [qualifiers.read_yago15k(data, name)]),
     _Format("csv", lambda _: False, _table(None)),
     _Format("tsv", lambda _: False, _table("\t")),
 )
 _BY_NAME = {format.name: format for format in (*_BINARY, *_TEXT)}
 FACT_FORMATS = tuple(_BY_NAME)
+_ALIASES = {"jsonl": "json", "turtle": "rdf", "ttl": "rdf"}
 
 
 def read(sources: Sequence[object], options: ReadOptions, *, rules: bool = False) -> Document:
     """`rules` says that the sources were given as rules, which settles only files that could be either."""
     check_options(options)
+    options = replace(options, from_=_ALIASES.get(options.from_ or "", options.from_))
     if sum(isinstance(source, str) and source == "-" for source in sources) > 1:
         raise InputError("standard input can be read only once")
     tables: list[FactTable] = []
@@ -70,7 +75,7 @@ def read(sources: Sequence[object], options: ReadOptions, *, rules: bool = False
 
 def check_options(options: ReadOptions) -> None:
     formats = (*FACT_FORMATS, *rule_files.RULE_FORMATS)
-    if options.from_ is not None and options.from_ not in formats:
+    if options.from_ is not None and options.from_ not in (*formats, *_ALIASES):
         raise InputError(f"--from: unknown format {options.from_!r}; choose from {', '.join(formats)}")
     if options.open_ends not in ("open", "point"):
         raise InputError(f"--open-ends: choose open or point, not {options.open_ends!r}")
@@ -125,10 +130,22 @@ def _read_file(path: str, options: ReadOptions, rules: bool) -> Program | list[S
 
 
 def _text_format(head: bytes, options: ReadOptions, rules: bool) -> str:
+    """`--from` says which format of its kind a file has. The kind, facts or rules, goes by content where it can."""
     as_facts = next((format.name for format in _TEXT if format.recognises(head)), None)
-    as_rules = None if as_facts else rule_files.recognise(text.unix_text(head))
-    if options.from_ in _BY_NAME:
-        return as_rules if rules and as_rules else options.from_
-    if as_rules or (rules and not as_facts):
-        return options.from_ or as_rules or "problog"
-    return as_facts or "csv"
+    as_facts = as_facts or ("csv" if delimited.has_header(head, options) else None)
+    as_rules = rule_files.recognise(text.unix_text(head)) if as_facts in (None, "json") else None
+    if as_facts:
+        holds_rules = as_rules == "tlogic" or (rules and head.strip() == b"{}")
+    elif as_rules and rules:
+        holds_rules = True
+    elif as_rules or rules or options.from_ in rule_files.RULE_FORMATS:
+        holds_rules = not delimited.is_tabular(head, options)
+    else:
+        holds_rules = False
+    if holds_rules:
+        return (
+            options.from_
+            if options.from_ in rule_files.RULE_FORMATS
+            else as_rules or ("tlogic" if as_facts else "problog")
+        )
+    return options.from_ if options.from_ in _BY_NAME else as_facts or "csv"

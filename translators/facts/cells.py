@@ -126,7 +126,9 @@ def distinct_cells(*columns: pa.ChunkedArray) -> tuple[pa.Array, Ints]:
 
 
 def mask_of(flags: pa.Array | pa.ChunkedArray) -> Bools:
-    mask: Bools = (flags.fill_null(False) if flags.null_count else flags).to_numpy(zero_copy_only=False).astype(np.bool_)
+    mask: Bools = (
+        (flags.fill_null(False) if flags.null_count else flags).to_numpy(zero_copy_only=False).astype(np.bool_)
+    )
     return mask
 
 

@@ -69,6 +69,7 @@ _MASKED = re.compile(r"([+-]?)(\d*)([#x?]*)(?:-(\d\d?|[#x?]{2})(?:-(\d\d?|[#x?]{
 _YEAR_FIRST = re.compile(r"(\d{4})(?:([/. ]) ?(\d\d?)\2 ?(\d\d?)\.?|/(\d\d?)|年(\d\d?)月(?:(\d\d?)日)?)", re.ASCII)
 _MONTH_YEAR = re.compile(r"(\d\d?)[/-](\d{4})|(\d\d)\.([12]\d{3})", re.ASCII)
 YEAR_LAST = re.compile(r"(\d\d?)([/. -]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
+_YEARS = re.compile(r"(\d{3,4}) ?(?:[-–—/]|to) ?(\d{3,4})|(-?\d{1,9}) ?\.\. ?(-?\d{1,9})", re.ASCII)
 _ERA = re.compile(r"(.*\d) ?(?:(b\.?c\.?(?:e\.?)?)|a\.?d\.?|c\.?e\.?)|a\.?d\.? ?(\d+)", re.ASCII)
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _LONGEST = 80
@@ -98,10 +99,11 @@ def parse_time(text: str, day_first: bool | None = None) -> Moment | Open:
         return _moment(*(int(part) for part in match.groups() if part and part.isdigit()))
     if match := _MONTH_YEAR.fullmatch(text):
         return _moment(int(match[2] or match[4]), int(match[1] or match[3]))
+    if (match := _YEARS.fullmatch(text)) and int(match[1] or match[3]) <= int(match[2] or match[4]):
+        return Moment("year", int(match[1] or match[3]), int(match[2] or match[4]))
     if match := _ERA.fullmatch(text):
-        if (year := match[1] or match[3]).isdigit():
-            return _moment(-int(year) if match[2] else int(year))
-        return _named_month(year, era=-1 if match[2] else 1)
+        date, era = match[1] or match[3], "bc" if match[2] else "ad"
+        return _moment(_year(date, era)) if date.isdecimal() else _named_month(date, era)
     return _named_month(text)
 
 
@@ -158,7 +160,11 @@ def _month_number(word: str) -> int:
     return found.pop()
 
 
-def _named_month(text: str, era: int = 0) -> Moment:
+def _year(digits: str, era: str | None) -> int:
+    return 1 - int(digits) if era == "bc" else int(digits)  # 1 BC is the year 0
+
+
+def _named_month(text: str, era: str | None = None) -> Moment:
     weekday = _WEEKDAY.match(text)
     text = re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b", " ", text[weekday.end() if weekday else 0 :])
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"[0-9]+", text)
@@ -168,7 +174,7 @@ def _named_month(text: str, era: int = 0) -> Moment:
     year = numbers.pop(0 if len(numbers[0]) > 2 else -1)
     if len(year) <= 2 and not era:
         raise UndecidedError("has no century: give its form, as in --time-format DD-MMM-YY")
-    return _moment(int(year) * (era or 1), month, int(numbers[0]) if numbers else None)
+    return _moment(_year(year, era), month, int(numbers[0]) if numbers else None)
 
 
 _FIELDS = {

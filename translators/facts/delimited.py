@@ -1,7 +1,6 @@
 """CSV, TSV and their kin. Arrow reads the regular lines, and only the odd ones are split here."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,96 +12,14 @@ from coalesce.arrays import Bools, Ints
 from coalesce.errors import InputError, Place, counted, notify
 from translators.facts.building import SAMPLE_ROWS, Sheet
 from translators.facts.cells import TEXT, Column, mask_of, text_bytes, text_column
-from translators.facts.grid import Frame, filled_width, find_frame
-from translators.facts.layout import is_header, is_value
+from translators.facts.grid import MAX_COLUMNS, Frame, filled_width, find_frame
+from translators.facts.layout import is_header, is_value, names_a_triple
+from translators.facts.splitting import PADDING, Lines, Splitter, is_comment
 from translators.options import ReadOptions
-from translators.text import MAX_LINE_BYTES, check_line_lengths, line_offsets
+from translators.text import MAX_LINE_BYTES
 
 SEPARATORS = ("\t", ",", ";", "|", " ")
-MAX_COLUMNS = 1000
-_PADDING = " \t\u00a0\u2007\u202f\u3000\u200b"
-_COMMENT = r"#+(?:[ \t!]|[\r\n]*$)"
 _DECLARED = re.compile(rb'"?sep=([^\w"\r\n])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Lines:
-    """A text as its lines, each with its line end."""
-
-    data: bytes
-    offsets: Ints
-
-    @staticmethod
-    def of(data: bytes, name: str) -> "Lines":
-        data = data if data.endswith((b"\n", b"\r")) else data + b"\n"
-        offsets = line_offsets(data)
-        check_line_lengths(offsets, name)
-        return Lines(data, offsets)
-
-    def __len__(self) -> int:
-        return len(self.offsets) - 1
-
-    def __getitem__(self, at: int) -> str:
-        return self.data[self.offsets[at] : self.offsets[at + 1]].decode()
-
-    def array(self) -> pa.Array:
-        return pa.Array.from_buffers(TEXT, len(self), [None, pa.py_buffer(self.offsets), pa.py_buffer(self.data)])
-
-
-class Splitter:
-    """Splits records into cells. A quote that does not enclose a whole cell is a plain character."""
-
-    def __init__(self, lines: Lines, separator: str) -> None:
-        self.lines = lines
-        self.separator = separator
-        self.padding = _PADDING.replace(separator, "")
-        self._between = r"[ \t]+" if separator == " " else re.escape(separator)
-        pad = f"[{self.padding}]*+"
-        self._cell = re.compile(
-            rf'{pad}"((?:[^"]++|"")*+)"{pad}({self._between}|[\r\n]*\Z)|([^{re.escape(separator)}\r\n]*)({self._between}|)'
-        )
-        self._unclosed = re.compile(rf'{pad}"(?:[^"]++|"")*+\Z')
-
-    def record(self, at: int) -> tuple[list[str], int]:
-        """The cells of the record that begins on this line, and the line after it."""
-        text, after = self.lines[at], at + 1
-        if self.separator == " ":
-            text = text.strip(" \t\r\n") + "\n"
-        if '"' not in text:
-            return [cell.strip(self.padding) for cell in re.split(self._between, text.rstrip("\r\n"))], after
-        cells, position = [], 0
-        while True:
-            if self._unclosed.match(text, position) and (closing := self._closing_line(at, after)):
-                longer = text + "".join(self.lines[line] for line in range(after, closing + 1))
-                if (whole := self._cell.match(longer, position)) and whole[1] is not None:
-                    text, after = longer, closing + 1
-            match = self._cell.match(text, position)
-            assert match  # the second alternative matches anywhere
-            cells.append(match[3].strip(self.padding) if match[1] is None else match[1].replace('""', '"'))
-            if not (match[2] or match[4] or "").strip("\r\n"):
-                return cells, after
-            position = match.end()
-
-    def _closing_line(self, first: int, after: int) -> int | None:
-        """The line on which a cell that is still open at the end of a line has its closing quote."""
-        start = int(self.lines.offsets[after])
-        closed = re.compile(rb'(?:[^"]++|"")*+"').match(self.lines.data, start, start + MAX_LINE_BYTES)
-        if not closed:
-            return None
-        last = int(np.searchsorted(self.lines.offsets, closed.end() - 1, "right")) - 1
-        # Two stray quotes must not swallow the complete rows between them.
-        counts = {self.lines[line].count(self.separator) for line in (first, after, last)}
-        return None if len(counts) == 1 and counts.pop() >= 2 else last
-
-    def head(self, start: int, count: int) -> Iterator[tuple[int, list[str]]]:
-        """The first records that are not blank, with the lines on which they begin."""
-        at = start
-        while at < len(self.lines) and count:
-            cells, after = self.record(at)
-            if any(cells):
-                yield at, cells
-                count -= 1
-            at = after
 
 
 def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str | None = None) -> Sheet | None:
@@ -113,7 +30,9 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str 
         separator = declared[1].decode()
     splitter = Splitter(lines, separator) if separator else _best_splitter(lines, options)
     head = [
-        (at, cells) for at, cells in splitter.head(1 if declared else 0, SAMPLE_ROWS) if _counts(lines[at], cells, options)
+        (at, cells)
+        for at, cells in splitter.records(1 if declared else 0, SAMPLE_ROWS)
+        if _counts(lines[at], cells, options)
     ]
     if not head:
         return None
@@ -132,19 +51,37 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str 
     return _read_rows(splitter, start, frame, name)
 
 
+def has_header(head: bytes, options: ReadOptions) -> bool:
+    """Whether the first line names a subject, a relation and an object, as no line of a rule file does."""
+    line = re.split(r"[\r\n]", head[:2000].decode(errors="ignore").lstrip())[0]
+    if re.search(r":-|::|<=|=>|[.)]\s*$|^[%/]", line):
+        return False
+    return any(names_a_triple([cell.strip('" ') for cell in line.split(mark)], options) for mark in SEPARATORS[:-1])
+
+
+def is_tabular(head: bytes, options: ReadOptions) -> bool:
+    """Whether the start of a text has rows of one width, with a header or with times where times belong."""
+    lines = Lines.of(head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1 or None], "")
+    rows = [cells for at, cells in _best_splitter(lines, options).records(0, 40) if _counts(lines[at], cells, options)]
+    if any(len(cells) >= 3 and names_a_triple(cells, options) for cells in rows[:5]):
+        return True
+    return 10 * sum(map(_is_like_a_fact, rows)) > 8 * len(rows)
+
+
+def _is_like_a_fact(cells: list[str]) -> bool:
+    # Neither the arguments of `p(a, b, c, 1984).` nor a miner's rule and its scores.
+    if len(cells) < 3 or cells[0].count("(") != cells[0].count(")") or re.search(r":-|::|=>|<=|<-|->", " ".join(cells)):
+        return False
+    return all(map(is_value, cells[3:6]))
+
+
 def _uncommented(cells: list[str]) -> list[str]:
     """NumPy and others write the header as a comment."""
     return [cells[0].removeprefix("# "), *cells[1:]]
 
 
-def _is_comment(line: str, cells: list[str]) -> bool:
-    return bool(re.match(_COMMENT, line) or (line.startswith(("#", "%", "//")) and filled_width(cells) < 3)) and not (
-        len(cells) > 3 and cells[3] and all(map(is_value, cells[3:6]))
-    )
-
-
 def _counts(line: str, cells: list[str], options: ReadOptions) -> bool:
-    return not _is_comment(line, cells) or (
+    return not is_comment(line, cells) or (
         len(cells) >= 3 and is_header(cells, options) and all(len(c.split()) <= 2 for c in cells)
     )
 
@@ -158,7 +95,7 @@ def _best_splitter(lines: Lines, options: ReadOptions) -> Splitter:
         ):
             continue
         splitter = Splitter(lines, separator)
-        rows = [cells for at, cells in splitter.head(0, 40) if _counts(lines[at], cells, options)]
+        rows = [cells for at, cells in splitter.records(0, 40) if _counts(lines[at], cells, options)]
         wide = [cells for cells in rows if len(cells) >= 3]
         headed = any(is_header(cells, options) for cells in wide[:5])
         if separator == " " and not headed and not _are_columns(rows):
@@ -182,7 +119,7 @@ def _regular_lines(splitter: Splitter, width: int) -> Bools:
     lines, separator = splitter.lines.array(), splitter.separator
     if b'"' in splitter.lines.data or separator == " ":
         pad, between = splitter.padding, re.escape(separator) if separator not in " \t" else separator
-        solid = f'(?:[^"{_PADDING}\\r\\n]|"")'
+        solid = f'(?:[^"{PADDING}\\r\\n]|"")'
         bare = f'[{pad}]*(?:[^"{pad}{between}\\r\\n][^{between}\\r\\n]*)?' if separator != " " else '[^"\\s][^\\s]*'
         cell = f'(?:"(?:{solid}(?:(?:[^"\\r\\n]|"")*{solid})?)?"|{bare})'
         if width > 100:
@@ -211,7 +148,7 @@ def _split_odd_lines(splitter: Splitter, regular: Bools, start: int, width: int)
             continue
         cells, after = splitter.record(at)
         regular[at:after] = False
-        if not any(cells) or _is_comment(splitter.lines[at], cells):
+        if not any(cells) or is_comment(splitter.lines[at], cells):
             continue
         if filled_width(cells) > width:
             odd.faults[at] = (

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from translators.facts.layout import Rows, is_header, is_value
 from translators.options import ReadOptions
 
+MAX_COLUMNS = 1000
 _TITLE_ROWS = 30
 
 

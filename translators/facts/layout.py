@@ -37,6 +37,12 @@ def _key(heading: str) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", heading[:100].casefold()))
 
 
+def qualifier_role(word: str) -> str | None:
+    """The role of a property that is said of a triple, such as startDate or confidence."""
+    key = {"ondate": "date", "p580": "start", "p582": "end", "p585": "date"}.get(_key(word), _key(word))
+    return next((role for role, words in _WORDS.items() if role not in TRIPLE and key in words), None)
+
+
 def requested_columns(columns: str | Mapping[str, str | int] | None) -> dict[str, str | int]:
     """`--columns` as a heading or a position (from 1) for each role."""
     if columns is None:
