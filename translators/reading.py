@@ -15,8 +15,8 @@ from rewriting.model import Program
 from translators import text
 from translators.facts import delimited, folders, frames, qualifiers, rdf, records, workbooks
 from translators.facts.building import Sheet, to_facts
-from translators.facts.dates import TimeFormat
 from translators.facts.layout import requested_columns
+from translators.facts.time_formats import TimeFormat
 from translators.options import Document, ReadOptions
 from translators.rules import reading as rule_files
 
@@ -47,7 +47,9 @@ _BINARY = (
 _TEXT = (
     _Format("json", records.is_json, lambda data, name, options: [records.read_json(data, name, options)]),
     _Format("rdf", rdf.is_rdf, lambda data, name, _: [rdf.read_rdf(data, name)]),
-    _Format("yago15k", qualifiers.is_yago15k, lambda data, name, _: [qualifiers.read_yago15k(data, name)]),
+    _Format(
+        "yago15k", qualifiers.is_yago15k, lambda data, name, options: [qualifiers.read_yago15k(data, name, options)]
+    ),
     _Format("csv", lambda _: False, _table(None)),
     _Format("tsv", lambda _: False, _table("\t")),
 )
@@ -109,6 +111,7 @@ def _read_source(source: object, options: ReadOptions, rules: bool) -> Program |
     path = os.fsdecode(source)
     if os.path.isdir(path):
         return [folders.read_folder(path, options)]
+    folders.warn_of_lone_split(Path(path))
     content = _read_file(path, options, rules)
     return content if isinstance(content, Program) else [to_facts(sheet, options) for sheet in content]
 

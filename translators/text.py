@@ -163,7 +163,9 @@ def _guess_code_page(data: bytes, name: str, bad: int) -> str:
     if 2 * len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", sample)) > len(
         runs := re.findall(rb"[\x80-\xff]+", sample)
     ):
-        raise InputError("the file is UTF-8, but this line is not: mend it, or give --encoding", place)
+        raise InputError(
+            "this line is not UTF-8, though others seem to be: mend it, or name the code page with --encoding", place
+        )
     # Western words have an accent here and there; other scripts consist of such bytes.
     if sum(len(run) for run in runs if len(run) > 3) * 4 > sum(map(len, runs)) or re.search(
         rb"[\x81\x8d\x8f\x90\x9d]", data

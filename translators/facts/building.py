@@ -1,7 +1,6 @@
 """From columns of cells to a fact table, with the rows that cannot be facts set aside."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,17 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from coalesce.arrays import Ints
-from coalesce.errors import InputError, Place, counted, notify
+from coalesce.errors import Place
 from coalesce.facts import COLUMNS, FactTable, MalformedRow
 from coalesce.timeline import FUTURE, PAST, Timeline
-from translators.facts.cells import Column, as_text, distinct_cells, mask_of, text_column, without_brackets
-from translators.facts.layout import Layout, find_layout
+from translators.facts.cells import TEXT, Column, as_text, distinct_cells, text_column, without_brackets
+from translators.facts.contents import FILLERS, Layout
+from translators.facts.layout import find_layout
+from translators.facts.lookalikes import warn_of_lookalikes
+from translators.facts.malformed import report
 from translators.facts.probabilities import read_probabilities
 from translators.facts.times import Times, read_times
 from translators.options import ReadOptions
 
 SAMPLE_ROWS = 200
-_SHOWN_CAUSES, _SHOWN_LINES = 4, 3
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,15 @@ class Sheet:
         size = len(self.line)
         rows = sorted({*range(min(size, SAMPLE_ROWS // 2)), *range(0, size, size // (SAMPLE_ROWS // 2) + 1)})
         sound = [row for row in rows if row not in self.faults] or rows
-        # Taking from a chunked column would first copy all of it.
-        picked = [
-            column.values.take(sound)
-            if size < 10_000
-            else pa.chunked_array([chunk for row in sound for chunk in column.values[row : row + 1].chunks])
-            for column in self.columns
-        ]
-        return list(zip(*(as_text(cells).fill_null("").to_pylist() for cells in picked), strict=True)) if size else []
+        texts = [as_text(_picked(column.values, sound)).fill_null("").to_pylist() for column in self.columns]
+        return list(zip(*texts, strict=True))
+
+
+def _picked(values: pa.ChunkedArray, rows: list[int]) -> pa.ChunkedArray:
+    if len(values) < 100_000:
+        return values.take(pa.array(rows, pa.int64()))
+    # `take` would first copy all the chunks into one.
+    return pa.chunked_array([chunk for row in rows for chunk in values[row : row + 1].chunks])
 
 
 def sheet_of(name: str, rows: Sequence[Sequence[str | None]], line: Sequence[int], faults: dict[int, str]) -> Sheet:
@@ -60,6 +62,8 @@ def sheet_of(name: str, rows: Sequence[Sequence[str | None]], line: Sequence[int
 def to_facts(sheet: Sheet, options: ReadOptions) -> FactTable:
     facts = build(sheet, layout_of(sheet, options), options)
     report(facts, sheet.name, options)
+    warn_of_lookalikes(facts.entities, sheet.name)
+    warn_of_lookalikes(pa.array(facts.relations, TEXT), sheet.name)
     return facts
 
 
@@ -74,7 +78,8 @@ def build(sheet: Sheet, layout: Layout, options: ReadOptions) -> FactTable:
     entities, entity_codes, unnamed = _names(cells["subject"], cells["object"])
     relations, relation_codes, unrelated = _names(cells["relation"])
     times = _times(sheet, cells, options)
-    probability, faults = np.full(size, float(options.default_probability)), {}
+    faults: dict[int, str] = {}
+    probability = np.full(size, float(options.default_probability))
     if "probability" in cells:
         percent = bool(re.search(r"%|percent", sheet.columns[layout["probability"]].name.lower()))
         probability, faults = read_probabilities(cells["probability"], options, percent=percent)
@@ -130,13 +135,17 @@ def _extras(sheet: Sheet, layout: Layout) -> pa.Table | None:
     extras: dict[str, pa.ChunkedArray] = {}
     for at, column in enumerate(sheet.columns):
         unnamed = not (sheet.has_header and column.name)
-        if at in layout.values() or (unnamed and not mask_of(pc.not_equal(as_text(column.values), "")).any()):
+        if at in layout.values() or (unnamed and _is_padding(column.values)):
             continue
         name = f"column{at + 1}" if unnamed else column.name
         while name in extras or name.casefold() in COLUMNS:
             name += f"_{at + 1}"
         extras[name] = column.values
     return pa.table(extras) if extras else None
+
+
+def _is_padding(values: pa.ChunkedArray) -> bool:
+    return pc.unique(as_text(values).fill_null(""))[:2].to_pylist() in [[], [""], *([filler] for filler in FILLERS)]
 
 
 def _without_unused_names(facts: FactTable) -> FactTable:
@@ -169,33 +178,3 @@ def _malformed(sheet: Sheet, cells: dict[str, pa.ChunkedArray], faults: dict[int
         MalformedRow(row_cells, sheet.place(row), faults[row])
         for row, row_cells in zip(rows, zip(*written, strict=True), strict=True)
     )
-
-
-def report(facts: FactTable, name: str, options: ReadOptions) -> None:
-    """One warning for all the rows that a source loses."""
-    if not (rows := facts.malformed):
-        return
-    kinds = [re.sub(r"""['"].*['"]|:.*|\d+""", "", row.cause) for row in rows]
-    parts = []
-    for kind, count in Counter(kinds).most_common(_SHOWN_CAUSES):
-        alike = [row for row, other in zip(rows, kinds, strict=True) if other == kind]
-        parts.append(f"{_where(alike[:_SHOWN_LINES], count, name)}: {alike[0].cause}")
-    causes = "; ".join(parts) + ("; and more" if len(set(kinds)) > _SHOWN_CAUSES else "")
-    total = f"{len(rows):,} of {counted(len(rows) + len(facts), 'row')}"
-    if options.strict:
-        raise InputError(f"{total} cannot be facts (--strict): {causes}", rows[0].place)
-    if not len(facts) and set(kinds) != {"it ends before it begins"}:
-        raise InputError(f"no row can be a fact: {causes}", rows[0].place)
-    notify(f"left out {total}: {causes}", Place(name))
-
-
-def _where(rows: list[MalformedRow], count: int, name: str) -> str:
-    if not rows[0].place.line:
-        return f"{rows[0].cells[1]}({rows[0].cells[0]}, {rows[0].cells[2]})"[:100] + (
-            f" and {count - 1:,} more" if count > 1 else ""
-        )
-    if rows[0].place.file == name:
-        places = ("line " if count == 1 else "lines ") + ", ".join(str(row.place.line) for row in rows)
-    else:
-        places = ", ".join(str(row.place).removeprefix(name).lstrip("/\\") for row in rows)
-    return places + (f" and {count - len(rows):,} more" if count > len(rows) else "")

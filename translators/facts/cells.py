@@ -59,7 +59,9 @@ def _from_series(name: str, series: "pd.Series[Any]") -> Column:
 
 
 def _is_number(cell: object) -> bool:
-    return type(cell) is int or (isinstance(cell, numbers.Real) and type(cell) is not bool and math.isfinite(cell))
+    return not isinstance(cell, bool) and (
+        isinstance(cell, int) or (isinstance(cell, numbers.Real) and math.isfinite(cell))
+    )
 
 
 def text_column(texts: Sequence[str | None]) -> pa.ChunkedArray:
@@ -78,7 +80,7 @@ def text_of(cell: object) -> str | None:
     if isinstance(cell, float | np.floating):
         if math.isnan(cell):
             return None
-        return str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e16 else str(cell)
+        return str(int(cell)) if float(cell).is_integer() and abs(float(cell)) < 1e16 else str(cell)
     if isinstance(cell, decimal.Decimal):
         return format(cell, "f")
     if isinstance(cell, datetime.date):

@@ -1,10 +1,8 @@
 """One written time, in the spellings that tables use."""
 
 import re
-from dataclasses import dataclass
 from enum import Enum
 
-from coalesce.errors import InputError
 from coalesce.timeline import Moment
 
 
@@ -18,32 +16,30 @@ class UndecidedError(ValueError):
 
 
 MISSING = frozenset(
-    {
+    [
         "",
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        "??",
-        "na",
-        "n/a",
-        "#n/a",
-        "n.a.",
-        "nan",
-        "nat",
-        "null",
-        "none",
-        "nil",
-        "<na>",
-        "\\n",
-    }
-    | {"unknown"}
+        *[
+            r"-",
+            r"--",
+            r"—",
+            r"?",
+            r"??",
+            r"na",
+            r"n/a",
+            r"#n/a",
+            r"n.a.",
+            r"nan",
+            r"nat",
+            r"null",
+            r"none",
+            r"nil",
+            r"<na>",
+            r"\n",
+            r"unknown",
+        ],
+    ]
 )
-_ONGOING = frozenset(
-    {"now", "present", "current", "today", "ongoing", "open", "..", "inf", "+inf", "-inf", "∞", "-∞"}
-    | {"infinity", "+infinity", "-infinity"}
-)
+_ONGOING = re.compile(r"now|present|current|today|ongoing|open|\.\.|[+-]?(?:inf|infinity|∞)")
 _MONTH_NAMES = (  # English, German, French, Spanish
     "january januar janvier enero jänner",
     "february februar février febrero",
@@ -69,15 +65,24 @@ _MASKED = re.compile(r"([+-]?)(\d*)([#x?]*)(?:-(\d\d?|[#x?]{2})(?:-(\d\d?|[#x?]{
 _YEAR_FIRST = re.compile(r"(\d{4})(?:([/. ]) ?(\d\d?)\2 ?(\d\d?)\.?|/(\d\d?)|年(\d\d?)月(?:(\d\d?)日)?)", re.ASCII)
 _MONTH_YEAR = re.compile(r"(\d\d?)[/-](\d{4})|(\d\d)\.([12]\d{3})", re.ASCII)
 YEAR_LAST = re.compile(r"(\d\d?)([/. -]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
-_YEARS = re.compile(r"(\d{3,4}) ?(?:[-–—/]|to) ?(\d{3,4})|(-?\d{1,9}) ?\.\. ?(-?\d{1,9})", re.ASCII)
+_YEARS = re.compile(r"(\d{3,4}) ?(?:[-—/]|to) ?(\d{3,4})|(-?\d{1,9}) ?\.\. ?(-?\d{1,9})", re.ASCII)
 _ERA = re.compile(r"(.*\d) ?(?:(b\.?c\.?(?:e\.?)?)|a\.?d\.?|c\.?e\.?)|a\.?d\.? ?(\d+)", re.ASCII)
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _LONGEST = 80
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~") + 1)}
+_TYPOGRAPHY = (
+    _FULL_WIDTH | dict.fromkeys(map(ord, "−‐‑–"), "-") | dict.fromkeys([0, 0x200B, 0x200E, 0x200F, 0xFEFF], "")
+)
+
+
+def plain(cell: str) -> str:
+    """Lower case, with ASCII digits, spaces and minus signs, and without padding."""
+    return " ".join(cell.translate(_TYPOGRAPHY).split()).lower()
 
 
 def cleaned(cell: str) -> str:
-    """Lower case, without padding, quotes, an RDF datatype or a time of day."""
-    text = " ".join(cell.partition("^^")[0].split()).strip("\"'").lower().replace("−", "-")
+    """`plain`, and without quotes, an RDF datatype or a time of day."""
+    text = plain(cell.partition("^^")[0]).strip("\"'")
     return _TRAILING_CLOCK.sub("", text) if len(text) <= _LONGEST else text
 
 
@@ -85,7 +90,7 @@ def parse_time(text: str, day_first: bool | None = None) -> Moment | Open:
     """Read a `cleaned` cell. Raises ValueError with the cause."""
     if text in MISSING:
         return Open.UNKNOWN
-    if text in _ONGOING:
+    if _ONGOING.fullmatch(text):
         return Open.ONGOING
     if len(text) > _LONGEST:
         raise ValueError("is not a time")
@@ -123,13 +128,13 @@ def _moment(year: int, month: int | None = None, day: int | None = None) -> Mome
         raise ValueError(f"is not a time: {error}") from None
 
 
-def _partial(year: int, month: int | None, day: int | None) -> Moment:
+def partial_date(year: int, month: int | None, day: int | None) -> Moment:
     """Wikidata and databases write an unknown month or day as 00."""
     return _moment(year, month, day or None) if month else _moment(year)
 
 
 def _masked(sign: str, digits: str, mask: str, month: str | None, day: str | None) -> Moment | Open:
-    if not digits or (digits, month, day) == ("0000", "00", "00"):
+    if not digits or (digits, month, day) == ("0000", "00", "00"):  # the second is MySQL's
         if not (digits or mask):
             raise ValueError("is not a time")
         return Open.UNKNOWN
@@ -138,7 +143,7 @@ def _masked(sign: str, digits: str, mask: str, month: str | None, day: str | Non
             raise ValueError("is not a time")
         first, last = sorted(int(sign + digits + digit * len(mask)) for digit in "09")
         return Moment("year", first, last)
-    return _partial(int(sign + digits), *(int(part) if part and part.isdigit() else None for part in (month, day)))
+    return partial_date(int(sign + digits), *(int(part) if part and part.isdigit() else None for part in (month, day)))
 
 
 def _year_last(match: re.Match[str], day_first: bool | None) -> Moment:
@@ -153,7 +158,7 @@ def _year_last(match: re.Match[str], day_first: bool | None) -> Moment:
     return _moment(int(year), second, first) if day_first else _moment(int(year), first, second)
 
 
-def _month_number(word: str) -> int:
+def month_number(word: str) -> int:
     found = {n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split() if name.startswith(word)}
     if len(word) < 3 or len(found) != 1:
         raise ValueError("is not a time")
@@ -170,86 +175,8 @@ def _named_month(text: str, era: str | None = None) -> Moment:
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"[0-9]+", text)
     if len(words) != 1 or not 1 <= len(numbers) <= 2 or re.search(r"[^\w ,./'-]| -\d", text):
         raise ValueError("is not a time")
-    month = _month_number(words[0])
+    month = month_number(words[0])
     year = numbers.pop(0 if len(numbers[0]) > 2 else -1)
     if len(year) <= 2 and not era:
         raise UndecidedError("has no century: give its form, as in --time-format DD-MMM-YY")
     return _moment(_year(year, era), month, int(numbers[0]) if numbers else None)
-
-
-_FIELDS = {
-    **dict.fromkeys(("yyyy", "%Y"), r"(?P<year>[+-]?\d{1,4})"),
-    **dict.fromkeys(("yy", "%y"), r"(?P<short_year>\d\d)"),
-    **dict.fromkeys(("mmmm", "mmm", "mon", "%B", "%b"), r"(?P<month_name>[^\W\d]+)\.?"),
-    **dict.fromkeys(("mm", "m", "%m", "%-m"), r"(?P<month>\d\d?)"),
-    **dict.fromkeys(("dd", "d", "%d", "%-d", "%e"), r"(?P<day>\d\d?)"),
-    **dict.fromkeys(("%a", "%A"), r"[^\W\d]+"),
-}
-_TOKEN = re.compile(r"%-?.|(?i:yyyy|yy|mon|m{1,4}|dd?)|.", re.DOTALL)
-_CLOCK_FORMAT = re.compile(r"[ T]?(?:%[HIT]|[Hh]{2}).*")
-_TICKS_PER_DAY = {"%s": 86_400, "unix": 86_400, "excel": 1}
-_EXCEL_EPOCH = -25_569  # 1899-12-30, which is right from March 1900 on
-
-
-@dataclass(frozen=True)
-class TimeFormat:
-    """`--time-format`: a pattern such as YYYYMM or %d/%m/%Y, or `unix`, `excel` or `ticks`."""
-
-    spelling: str
-    pattern: re.Pattern[str]
-
-    @staticmethod
-    def of(spelling: str) -> "TimeFormat":
-        if spelling.lower() in (*_TICKS_PER_DAY, "ticks"):
-            return TimeFormat(spelling.lower(), re.compile(r"-?[0-9]{1,16}(?:\.[0-9]+)?"))
-        date = _CLOCK_FORMAT.sub("", spelling.strip().replace("%F", "%Y-%m-%d"))
-        tokens = [token if token.startswith("%") else token.lower() for token in _TOKEN.findall(date)]
-        pattern = "".join(_FIELDS.get(token) or re.escape(token) for token in tokens)
-        if r"(?P<" in pattern and re.search(
-            r"\)\(", pattern
-        ):  # with nothing between them, fields have their full width
-            pattern = pattern.replace(r"\d\d?", r"\d\d").replace("{1,4}", "{4}")
-        fields = [name.removeprefix("short_").removesuffix("_name") for name in re.findall(r"\?P<(\w+)>", pattern)]
-        unknown = any(token not in _FIELDS and re.match("[%a-z]", token) for token in tokens)
-        if unknown or sorted(fields) not in (["year"], ["month", "year"], ["day", "month", "year"]):
-            raise InputError(
-                f"--time-format: cannot use {spelling!r}; write a pattern such as YYYYMM, DD/MM/YYYY or %d.%m.%Y, "
-                "or unix, excel or ticks"
-            )
-        return TimeFormat(spelling, re.compile(pattern + (r"(?:t?\d{2,6}z?)?" if date != spelling.strip() else "")))
-
-    def parse(self, text: str) -> Moment | Open:
-        """A `cleaned` cell. One in another form is read as usual, if it leaves no doubt."""
-        match = self.pattern.fullmatch(text) or self.pattern.fullmatch(text.removesuffix(".0"))
-        if match and self.spelling in _TICKS_PER_DAY:
-            days = int(float(text) // _TICKS_PER_DAY[self.spelling]) + (_EXCEL_EPOCH if self.spelling == "excel" else 0)
-            if abs(days) > 10**7:
-                raise ValueError("is not a time: it is too large")
-            return Moment("day", days, days)
-        if match and match.groupdict():
-            return _from_fields(match.groupdict())
-        if self.spelling != "ticks" and re.fullmatch(r"[+-]?\d{5,}", text):
-            raise ValueError(f"does not have the form {self.spelling}")
-        order = self.pattern.groupindex
-        try:
-            return parse_time(
-                text,
-                order["day"] < order["month"]
-                if "day" in order and "month" in order and order.get("year") != 1
-                else None,
-            )
-        except UndecidedError:
-            raise ValueError(f"does not have the form {self.spelling}") from None
-
-
-def _from_fields(fields: dict[str, str]) -> Moment | Open:
-    if "year" in fields:
-        if len(fields) > 1 and len(fields["year"]) <= 2:
-            raise ValueError("has no century")
-        year = int(fields["year"])
-    else:
-        year = 1969 + (int(fields["short_year"]) - 69) % 100  # as strptime
-    month = _month_number(fields["month_name"]) if "month_name" in fields else int(fields.get("month", 0))
-    if "month" in fields and not (year or month):
-        return Open.UNKNOWN
-    return _partial(year, month, int(fields.get("day", 0)))

@@ -12,8 +12,9 @@ from coalesce.arrays import Bools, Ints
 from coalesce.errors import InputError, Place, counted, notify
 from translators.facts.building import SAMPLE_ROWS, Sheet
 from translators.facts.cells import TEXT, Column, mask_of, text_bytes, text_column
-from translators.facts.grid import MAX_COLUMNS, Frame, filled_width, find_frame
-from translators.facts.layout import is_header, is_value, names_a_triple
+from translators.facts.contents import is_value
+from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame
+from translators.facts.layout import is_header, names_a_triple
 from translators.facts.splitting import PADDING, Lines, Splitter, is_comment
 from translators.options import ReadOptions
 from translators.text import MAX_LINE_BYTES
@@ -39,12 +40,12 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str 
     frame = find_frame([_uncommented(cells) if n == 0 else cells for n, (_, cells) in enumerate(head)], options)
     if frame is None:
         raise InputError(
-            "this is neither a table of facts nor a file of rules that plp knows. A fact needs a subject, a relation and "
-            "an object, between commas, semicolons or tabs; --from names the format",
+            "this is neither a table of facts nor a file of rules that plp knows. A fact needs a subject, "
+            "a relation and an object, between commas, semicolons or tabs; --from names the format",
             Place(name, head[0][0] + 1),
         )
     if frame.width > MAX_COLUMNS:
-        raise InputError(f"the table has more than the limit of {MAX_COLUMNS:,} columns", Place(name))
+        raise InputError(TOO_WIDE, Place(name))
     start = head[frame.start][0] if frame.headings is None else splitter.record(head[frame.start - 1][0])[1]
     if frame.headings is None and frame.start:
         notify(f"skipped {counted(frame.start, 'line')} above the table as a title", Place(name, head[0][0] + 1))
@@ -61,8 +62,11 @@ def has_header(head: bytes, options: ReadOptions) -> bool:
 
 def is_tabular(head: bytes, options: ReadOptions) -> bool:
     """Whether the start of a text has rows of one width, with a header or with times where times belong."""
-    lines = Lines.of(head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1 or None], "")
-    rows = [cells for at, cells in _best_splitter(lines, options).records(0, 40) if _counts(lines[at], cells, options)]
+    lines = Lines.of(head, "")
+    splitter = _best_splitter(lines, options)
+    if splitter.separator == " ":
+        return False
+    rows = [cells for at, cells in splitter.records(0, 40) if _counts(lines[at], cells, options)]
     if any(len(cells) >= 3 and names_a_triple(cells, options) for cells in rows[:5]):
         return True
     return 10 * sum(map(_is_like_a_fact, rows)) > 8 * len(rows)
@@ -199,7 +203,8 @@ def _read_rows(splitter: Splitter, start: int, frame: Frame, name: str) -> Sheet
         columns, line = [column.filter(pa.array(kept)) for column in columns], line[kept]
     if odd.short:
         notify(
-            f"{counted(len(odd.short), 'row has', 'rows have')} fewer than {frame.width} cells; the last cells count as empty",
+            f"{counted(len(odd.short), 'row has', 'rows have')} fewer than {frame.width} cells; "
+            "the missing ones count as empty",
             Place(name, odd.short[0] + 1),
         )
     faults = {

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,10 +15,11 @@ from coalesce.arrays import Ints
 from coalesce.errors import InputError, Place, notify
 from coalesce.facts import FactTable, concatenate
 from coalesce.timeline import Timeline, is_known
-from translators.facts.building import Sheet, build, layout_of, report
+from translators.facts.building import Sheet, build, layout_of
 from translators.facts.cells import TEXT, Column, mask_of, shown, text_column, without_brackets
+from translators.facts.contents import TRIPLE, Layout
 from translators.facts.delimited import read_delimited
-from translators.facts.layout import TRIPLE, Layout
+from translators.facts.malformed import report
 from translators.options import ReadOptions
 from translators.text import load, read_text, to_utf8
 
@@ -27,6 +29,7 @@ _MAPS = {
     "relation": ("relation2id.txt", "relation2id.json", "relations.dict", "rel2id.txt", "rel2id.json"),
 }
 _HOURS = 24
+_FIRST_YEAR = 1000  # events in 1992 and 2016 are not in hours
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,12 @@ def files_of(folder: Path) -> list[Path]:
     return [*_split_files(folder).values(), *filter(None, (_first_present(folder, names) for names in _MAPS.values()))]
 
 
+def warn_of_lone_split(path: Path) -> None:
+    is_split = path.name.partition(".")[0] in [stem for stems in _SPLITS.values() for stem in stems]
+    if is_split and (id_map := _first_present(path.parent, _MAPS["entity"])):
+        notify(f"read alone, without the names in {id_map.name}; give the folder to use them", Place(str(path)))
+
+
 def read_splits(folder: str | os.PathLike[str], options: ReadOptions) -> Splits:
     facts = read_folder(folder, options)
     tables = {}
@@ -79,15 +88,10 @@ def read_folder(folder: str | os.PathLike[str], options: ReadOptions) -> FactTab
     """The facts of all splits, with train first."""
     folder = Path(folder)
     if not is_benchmark_folder(folder):
-        cause = "has no train.txt" if os.path.isdir(folder) else "is expected, with train.txt in it"
-        raise InputError(
-            f"a benchmark folder {cause}"
-            if "expected" in cause
-            else f"this folder {cause}, so it is not a benchmark: name its files instead",
-            Place(str(folder)),
-        )
+        cause = "this folder has no train.txt" if os.path.isdir(folder) else "no such folder"
+        raise InputError(f"{cause}; a benchmark is a folder with train.txt, valid.txt and test.txt", Place(str(folder)))
     maps = {kind: _read_map(path, options) for kind, names in _MAPS.items() if (path := _first_present(folder, names))}
-    tables = [_read_split(path, maps, options) for path in _split_files(folder).values()]
+    tables = list(_read_splits(folder, maps, options))
     # A first table without rows gives every name of the maps a code, in the order of the ids.
     names = replace(
         FactTable.empty(),
@@ -100,13 +104,16 @@ def read_folder(folder: str | os.PathLike[str], options: ReadOptions) -> FactTab
     return _in_days(facts) if options.time_format is None else facts
 
 
-def _read_split(path: Path, maps: dict[str, _IdMap], options: ReadOptions) -> FactTable:
-    name = str(path)
-    sheet = read_delimited(to_utf8(load(name), name, options.encoding), name, options)
-    if sheet is None:
-        return replace(FactTable.empty(), files=(name,))
-    layout = layout_of(sheet, options)
-    return build(_with_names(sheet, layout, maps), layout, options)
+def _read_splits(folder: Path, maps: dict[str, _IdMap], options: ReadOptions) -> Iterator[FactTable]:
+    layouts: dict[tuple[str, ...], Layout] = {}  # a small split may not show what its columns are, but train does
+    for name in map(str, _split_files(folder).values()):
+        sheet = read_delimited(to_utf8(load(name), name, options.encoding), name, options)
+        if sheet is None:
+            yield replace(FactTable.empty(), files=(name,))
+            continue
+        headings = tuple(column.name for column in sheet.columns)
+        layout = layouts[headings] = layouts.get(headings) or layout_of(sheet, options)
+        yield build(_with_names(sheet, layout, maps), layout, options)
 
 
 def _with_names(sheet: Sheet, layout: Layout, maps: dict[str, _IdMap]) -> Sheet:
@@ -148,7 +155,7 @@ def _json_pairs(text: str, path: Path) -> list[tuple[int, str, int]]:
 
 def _text_pairs(text: str, path: Path) -> list[tuple[int, str, int]]:
     """Lines of a name and an id, in either order, and perhaps further cells."""
-    rows = []
+    rows: list[tuple[int, list[str]]] = []
     for line, written in enumerate(text.split("\n"), 1):
         cells = [cell.strip() for cell in (written.split("\t") if "\t" in written else written.rsplit(None, 1))]
         if any(cells) and not (not rows and len(cells) == 1 and cells[0].isdigit()):  # OpenKE begins with the count
@@ -173,7 +180,7 @@ def _in_days(facts: FactTable) -> FactTable:
     """Event benchmarks count hours from their first day, and have events only at midnight."""
     ticks = facts.begin
     is_events = len(facts) and not facts.timeline.has_dates and is_known(ticks).all() and (ticks == facts.end).all()
-    if not is_events or (ticks % _HOURS).any() or ticks.min() == ticks.max() or ticks.min() not in (0, _HOURS):
+    if not is_events or (ticks % _HOURS).any() or ticks.min() == ticks.max() or not 0 <= ticks.min() < _FIRST_YEAR:
         return facts
     days: Ints = ticks // _HOURS
-    return replace(facts, begin=days, end=days, timeline=Timeline("day", calendar=False), extras=None)
+    return replace(facts, begin=days, end=days, timeline=Timeline("day", calendar=False))

@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from translators.facts.layout import Rows, is_header, is_value
+from translators.facts.contents import Rows, is_value
+from translators.facts.layout import is_header
 from translators.options import ReadOptions
 
 MAX_COLUMNS = 1000
+TOO_WIDE = f"the table has more than the limit of {MAX_COLUMNS:,} columns"
 _TITLE_ROWS = 30
 
 
@@ -41,16 +43,8 @@ def find_frame(rows: Rows, options: ReadOptions) -> Frame | None:
         if _are_words(rows[above], rows[dated[0]]):
             return Frame(above + 1, len(rows[above]), list(rows[above]))
     # A first row with a cell missing is a damaged fact, and not a title.
-    start = next(
-        at
-        for at, row in enumerate(rows)
-        if at == full[0] or (len(row) >= 3 and sum(map(bool, row)) == 2 and _is_bare(rows[full[0]]))
-    )
-    return Frame(start, width, None)
-
-
-def _is_bare(row: Sequence[str]) -> bool:
-    return len(row) == 3
+    damaged = [at for at, row in enumerate(rows[: full[0]]) if len(row) == width == 3 and sum(map(bool, row)) == 2]
+    return Frame(min([*damaged, full[0]]), width, None)
 
 
 def _has_values(row: Sequence[str]) -> bool:

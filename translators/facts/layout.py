@@ -1,18 +1,14 @@
-"""Which column is which: by its heading, by `--columns`, or by its place and content."""
+"""Which column is which: by `--columns`, by its heading, or else by its place and content."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from coalesce.errors import InputError, Place, notify
 from translators.facts.cells import shown
-from translators.facts.dates import MISSING, looks_like_time
-from translators.facts.probabilities import parse_number
+from translators.facts.contents import TRIPLE, Layout, Rows, are_probabilities, by_content, filled, is_value
+from translators.facts.dates import looks_like_time
 from translators.options import ReadOptions
 
-Layout = dict[str, int]  # the position of each role that the table has
-Rows = Sequence[Sequence[str]]
-
-TRIPLE = ("subject", "relation", "object")
 # Where several headings fit one role, the earliest wins: `source` beside `subject` is only a note.
 SYNONYMS = {
     "subject": "subject subj sub head headentity entity1 e1 node1 s h source src sourceentity item entity",
@@ -28,7 +24,8 @@ SYNONYMS = {
     "truth logodds w",
 }
 _WORDS = {role: words.split() for role, words in SYNONYMS.items()}
-_SKIPPED = ("", "_", "-", "skip", "ignore")
+_RIVALS = {"time": {"begin", "end"}, "begin": {"time"}, "end": {"time"}}
+_SKIPPED = ("", "_")
 _USAGE = "--columns subject=NAME,relation=NAME,object=NAME,begin=NAME,end=NAME,probability=NAME"
 
 
@@ -67,28 +64,27 @@ def requested_columns(columns: str | Mapping[str, str | int] | None) -> dict[str
         if role in requested:
             raise InputError(f"--columns names the {role} twice")
         requested[role] = column
+    if undone := [role for role in TRIPLE if requested.get(role) in _SKIPPED]:
+        raise InputError(f"--columns: a fact cannot do without its {undone[0]}")
     if "time" in requested and requested.keys() & {"begin", "end"}:
         raise InputError("--columns: give either a time, or a begin and an end")
     return requested
 
 
-def _by_heading(headings: Sequence[str], given: Layout) -> Layout:
-    keys = [_key(heading) for heading in headings]
+def _by_heading(headings: Sequence[str], given: Layout, ignored: Collection[int] = ()) -> Layout:
+    keys = ["" if at in ignored else _key(heading) for at, heading in enumerate(headings)]
     layout = dict(given)
+
+    def assign(role: str, words: list[str]) -> None:
+        free = [at for at, key in enumerate(keys) if key in words and at not in layout.values()]
+        if free:
+            layout[role] = min(free, key=lambda at: words.index(keys[at]))
+
     for role, words in _WORDS.items():
-        dated = layout.keys() & (
-            {"begin", "end"} if role == "time" else {"time"} if role in ("begin", "end") else set()
-        )
-        if role not in layout and not dated:
-            free = {key: at for at, key in reversed(list(enumerate(keys))) if at not in layout.values()}
-            if word := next((word for word in words if word in free), None):
-                layout[role] = free[word]
-    ends = layout.keys() & {"begin", "end"}
-    if len(ends) == 1 and not given.keys() & ends:
-        # `date` beside `end` is the begin; `ts` or `e` alone says too little to be an endpoint.
-        other = [at for at, key in enumerate(keys) if key in _WORDS["time"] and at not in layout.values()]
-        if other and "end" in ends:
-            layout["begin"] = other[0]
+        if not layout.keys() & {role, *_RIVALS.get(role, ())}:
+            assign(role, words)
+    if "end" in layout and "begin" not in layout:  # `date` beside `end` is the begin
+        assign("begin", _WORDS["time"])
     return layout
 
 
@@ -111,11 +107,8 @@ def is_header(row: Sequence[str], options: ReadOptions) -> bool:
         return words >= 4
     if len(row) > 3 and any(row[3:]):
         return words >= 2 or len(roles) >= 3
-    return (
-        words >= 3
-        or (words == 2 and _key(row[1]) in _WORDS["relation"][:5])
-        or "".join(map(_key, row)) in ("spo", "sro", "hrt", "htr")
-    )
+    by_middle = _key(row[1]) in ("relation", "predicate") or (words == 2 and _key(row[1]) in ("rel", "pred"))
+    return words >= 3 or by_middle or "".join(map(_key, row)) in ("spo", "sro", "hrt", "htr")
 
 
 def names_a_triple(headings: Sequence[str], options: ReadOptions) -> bool:
@@ -124,33 +117,21 @@ def names_a_triple(headings: Sequence[str], options: ReadOptions) -> bool:
     return _by_heading(headings, {role: at for role, at in found.items() if at is not None}).keys() >= set(TRIPLE)
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell is empty, a time or a number."""
-    return _is_number(cell) or looks_like_time(cell)
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        parse_number(cell)
-    except ValueError:
-        return False
-    return True
-
-
 def find_layout(headings: Sequence[str] | None, sample: Rows, options: ReadOptions, place: Place) -> Layout:
     """`sample` is some of the rows, all of one width."""
     width = len(headings if headings is not None else sample[0])
     requested = requested_columns(options.columns)
-    given = {role: _position(column, headings, width, place) for role, column in requested.items()}
+    declined = {role for role, column in requested.items() if column in _SKIPPED}
+    given = {role: _position(at, headings, width, place) for role, at in requested.items() if role not in declined}
+    is_list = isinstance(options.columns, str) and "=" not in options.columns
+    ignored = set(range(str(options.columns).count(",") + 1)) if is_list else set()
     if headings is None:
-        layout = given if given.keys() >= set(TRIPLE) else _by_content(sample, given, options, place)
+        layout = by_content(sample, given, ignored, options, place)
     else:
-        is_complete_list = isinstance(options.columns, str) and "=" not in options.columns
-        layout = given if is_complete_list else _by_heading(headings, given)
+        layout = _by_heading(headings, given, ignored)
         _check_headings(headings, layout, given, place)
-        if not is_complete_list:
-            _warn_of_unused(headings, sample, layout, place)
-    return layout
+        _warn_of_unused(headings, sample, layout, ignored, place)
+    return {role: at for role, at in layout.items() if role not in declined}
 
 
 def _position(column: str | int, headings: Sequence[str] | None, width: int, place: Place) -> int:
@@ -185,98 +166,24 @@ def _check_headings(headings: Sequence[str], layout: Layout, given: Layout, plac
             )
 
 
-def _warn_of_unused(headings: Sequence[str], sample: Rows, layout: Layout, place: Place) -> None:
+def _warn_of_unused(headings: Sequence[str], sample: Rows, layout: Layout, ignored: set[int], place: Place) -> None:
     """A heading that we do not know must not silently make facts timeless or certain."""
+    times = layout.keys() & {"time", "begin", "end"}
     for at, heading in enumerate(headings):
-        cells = _filled(sample, at)
-        if at in layout.values() or not cells or not heading:
+        if at in layout.values() or at in ignored or not heading or not (cells := filled(sample, at)):
             continue
-        role = None
-        if _are_probabilities(cells):
+        if are_probabilities(cells):
             role = None if "probability" in layout else "probability"
-        elif not layout.keys() >= {"begin", "end"} and all(
-            re.search(r"\d{4}", c) and looks_like_time(c) for c in cells
-        ):
-            role = "begin" if not layout.keys() & {"begin", "time"} else "end"
-        if role and not _key(heading).endswith("id"):
+        elif len(times) < 2 and not _key(heading).endswith("id") and _are_times(heading, cells):
+            role = "end" if times - {"end"} else "begin"
+        else:
+            continue
+        if role:
             notify(
                 f"the column {shown(heading)} is not used; if it is the {role}, give --columns {role}={heading}", place
             )
 
 
-def _filled(sample: Rows, at: int) -> list[str]:
-    return [row[at] for row in sample if row[at].strip().lower() not in MISSING]
-
-
-def _are_probabilities(cells: list[str]) -> bool:
-    """Numbers, of which some have a fraction: times have none."""
-    numbers = [(cell, parse_number(cell) or 0.0) for cell in cells if _is_number(cell) and "inf" not in cell.lower()]
-    fractions = sum(
-        not looks_like_time(cell) or (number <= 1 and bool(re.search("[.,]", cell))) for cell, number in numbers
-    )
-    small = sum(abs(number) <= 1 for _, number in numbers)
-    return fractions > 0 and (fractions + small) * 2 >= len(cells)
-
-
-def _by_content(sample: Rows, given: Layout, options: ReadOptions, place: Place) -> Layout:
-    """Subject, relation and object, then up to two times and a probability."""
-    free = [at for at in range(len(sample[0])) if at not in given.values()]
-    layout = dict(given)
-    for role in TRIPLE:
-        if role not in layout:
-            if not free:
-                raise InputError(
-                    "a fact needs a subject, a relation and an object, but there are too few columns", place
-                )
-            layout[role] = free.pop(0)
-    dated = layout.keys() & {"begin", "end", "time"}
-    columns = {at: _filled(sample, at) for at in free[: 3 - len(layout.keys() - set(TRIPLE))]}
-    for at, cells in list(columns.items()):
-        # A pattern may fit what is no time without it.
-        if sum(is_value(cell) or (cell[0].isdigit() and len(cell) > 3) for cell in cells) * 2 < len(cells):
-            if at == free[0] and not dated:
-                raise InputError(
-                    f"there is no header, and column {at + 1} holds neither times nor probabilities but {shown(cells[0])}: "
-                    "list the columns, as in --columns subject,relation,object,_,begin,end,probability",
-                    place,
-                )
-            columns = {earlier: columns[earlier] for earlier in columns if earlier < at}
-            break
-    if "probability" not in layout and (found := _probability_column(columns, options, place)) is not None:
-        layout["probability"] = found
-        del columns[found]
-    times = list(columns)[:2]
-    if len(times) == 2 and set(columns[times[1]]) in ({"-1"}, {"0"}) and _are_later(columns[times[0]], 0):
-        times.pop()  # the filler that ends each row of the ICEWS and GDELT benchmarks
-    roles = [role for role in ("begin", "end") if role not in layout and "time" not in layout]
-    layout.update(zip(["time"] if len(times) == 1 and not dated else roles, times, strict=False))
-    if unused := [at for at in free if at not in layout.values() and set(_filled(sample, at)) - {"-1", "0"}]:
-        notify(f"column {unused[0] + 1} is not used; --columns says which columns are which", place)
-    return layout
-
-
-def _are_later(cells: list[str], tick: int) -> bool:
-    """Whether these times could not all be begins of intervals that end at so small a tick."""
-    return (
-        bool(cells)
-        and not any(cell.startswith("-") for cell in cells)
-        and any(not cell.isdigit() or len(cell) > 9 or int(cell) > tick for cell in cells)
-    )
-
-
-def _probability_column(columns: dict[int, list[str]], options: ReadOptions, place: Place) -> int | None:
-    fractional = [at for at, cells in columns.items() if _are_probabilities(cells)]
-    last = max(columns, default=None)
-    if fractional or last is None:
-        return max(fractional, default=None)
-    if len(columns) == 3 or options.log_odds:
-        return last
-    if "1" in columns[last] and set(columns[last]) <= {"0", "1"}:
-        if len(columns) == 2:
-            return last if _are_later(columns[min(columns)], 1) else None
-        notify(
-            f"column {last + 1} holds only 0 and 1, and is read as times; if they are probabilities, "
-            f"give --columns probability={last + 1}",
-            place,
-        )
-    return None
+def _are_times(heading: str, cells: list[str]) -> bool:
+    dated = sum(bool(re.search(r"\d{4}", cell)) and looks_like_time(cell) for cell in cells)
+    return 2 * dated >= len(cells) or _key(heading) in _WORDS["time"]

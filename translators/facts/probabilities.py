@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from coalesce.arrays import Floats
+from coalesce.arrays import Bools, Floats
 from translators.facts.cells import as_text, distinct_cells, mask_of, shown
-from translators.facts.dates import MISSING
+from translators.facts.dates import MISSING, plain
 from translators.options import ReadOptions
 
-_PLAIN = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
+_SIMPLE = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:e([+-]?\d{1,4}))? ?(%?)", re.ASCII)
 # Sums in floating point overshoot by this much.
 _ROUNDING = 1e-12
@@ -20,7 +20,7 @@ _ROUNDING = 1e-12
 
 def parse_number(cell: str, *, percent: bool = False) -> float | None:
     """None for a missing value. Raises ValueError for what is not a number."""
-    text = " ".join(cell.split()).lower().replace("−", "-")
+    text = plain(cell)
     if text in MISSING:
         return None
     if text.lstrip("+-") in ("inf", "infinity"):
@@ -55,12 +55,12 @@ def read_probabilities(
     return np.minimum(numbers, 1.0, out=numbers), faults
 
 
-def _numbers(texts: pa.Array, percent: bool) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
+def _numbers(texts: pa.Array, percent: bool) -> tuple[Floats, Bools]:
     values, bad = np.full(len(texts), math.nan), np.zeros(len(texts), np.bool_)
     pointed = pc.replace_substring(texts, ",", ".")
-    plain = mask_of(pc.match_substring_regex(pointed, f"^{_PLAIN}$")) & (not percent)
-    values[plain] = pointed.filter(pa.array(plain)).cast(pa.float64()).to_numpy()
-    for code, text in zip(np.flatnonzero(~plain), texts.filter(pa.array(~plain)).to_pylist(), strict=True):
+    simple = mask_of(pc.match_substring_regex(pointed, f"^{_SIMPLE}$")) & (not percent)
+    values[simple] = pointed.filter(pa.array(simple)).cast(pa.float64()).to_numpy()
+    for code, text in zip(np.flatnonzero(~simple), texts.filter(pa.array(~simple)).to_pylist(), strict=True):
         try:
             number = parse_number(text, percent=percent)
         except ValueError:

@@ -8,12 +8,16 @@ from dataclasses import dataclass, field
 from coalesce.timeline import FUTURE, Moment, Timeline
 from translators.facts.building import Sheet, sheet_of
 from translators.facts.dates import cleaned, parse_time
+from translators.facts.layout import is_header
 from translators.facts.splitting import Lines, Splitter, is_comment
+from translators.options import ReadOptions
 
 Triple = tuple[str, str, str]
 Row = tuple[str, str, str, str, str, str]
 
-_SINCE_OR_UNTIL = re.compile(rb'([\t,;]) *"?<?occurs(?:Since|Until)>?"? *\1 *["\d#-]')
+_SINCE_OR_UNTIL = re.compile(
+    rb'([\t,;]) *"?<?occurs(?:Since|Until)>?"? *\1 *"*[\d#-]++"*(?:\^\^\S+)?[ \t,;]*(?![^\r\n])'
+)
 _DAYS = Timeline("day")
 
 
@@ -70,14 +74,14 @@ def is_yago15k(head: bytes) -> bool:
     return _SINCE_OR_UNTIL.search(head) is not None
 
 
-def read_yago15k(data: bytes, name: str) -> Sheet:
+def read_yago15k(data: bytes, name: str, options: ReadOptions) -> Sheet:
     """Rows of a triple, alone or followed by occursSince or occursUntil and a date."""
     found, lines = _SINCE_OR_UNTIL.search(data), Lines.of(data, name)
     statements: dict[Triple, Qualifiers] = defaultdict(Qualifiers)
     first_line: dict[Triple, int] = {}
     damaged: list[tuple[int, Row]] = []
     for at, cells in Splitter(lines, found[1].decode() if found else "\t").records(0, len(lines)):
-        if is_comment(lines[at], cells):
+        if is_comment(lines[at], cells) or (not statements and len(cells) >= 3 and is_header(cells, options)):
             continue
         subject, relation, object_, word, time, *surplus = cells + [""] * 5
         role = {"occursSince": "begin", "occursUntil": "end"}.get(word.strip("<>"))

@@ -19,10 +19,11 @@ _WIKIBASE = "http://wikiba.se/ontology#"
 _COMMONS = re.compile(r"https?://commons\.wikimedia\.org/(?:wiki/Special:FilePath|data/main)/")
 _BASE = "file:///"
 _PARTS = (_RDF + "subject", _RDF + "predicate", _RDF + "object")
-_START = re.compile(
-    rb"(?:\s|#[^\r\n]*+)*+(?:@prefix\s+\S*:\s*<|@base\s*<|@version\s|(?i:prefix\s+\S*:\s*<|base\s+<)"
-    rb"|(?:(?:<<\(?[ \t]*)?(?:<\w+:[^\s<>]*>|_:\S+)\s*(?:<\w+:[^\s<>]*>|a\s))[^\r\n]*[\s>\"][.;,][ \t]*(?:#[^\r\n]*)?(?:[\r\n]|\Z))"
-)
+_DIRECTIVE = rb"@prefix\s+\S*:\s*<|@base\s*<|@version\s|(?i:prefix\s+\S*:\s*<|base\s+<)"
+_IRI = rb"<\w+:[^\s<>]*>"
+# A line of N-Triples ends in a full stop, which a row of IRIs in a table does not.
+_TRIPLE = rb'(?:<<\(?[ \t]*)?(?:%b|_:\S+)\s*(?:%b|a\s)[^\r\n]*[\s>"][.;,][ \t]*(?:#|[\r\n]|\Z)' % (_IRI, _IRI)
+_START = re.compile(rb"(?:\s|#[^\r\n]*+)*+(?:%b|%b)" % (_DIRECTIVE, _TRIPLE))
 _QUOTING = re.compile(
     rb'''(<<|>>)|<[^\s<>]*+>|"""(?:[^\\]|\\.)*?"""|\'\'\'(?:[^\\]|\\.)*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'(?:[^'\\\n]|\\.)*+'?|#[^\r\n]*|\\.''',
     re.DOTALL,

@@ -13,7 +13,7 @@ from coalesce.errors import InputError, Place
 from translators.facts import wikidata
 from translators.facts.building import Sheet
 from translators.facts.cells import TEXT, Column, columns_of, joined, mask_of, text_bytes, text_column, text_of
-from translators.facts.grid import MAX_COLUMNS
+from translators.facts.grid import MAX_COLUMNS, TOO_WIDE
 from translators.facts.layout import is_header
 from translators.facts.splitting import Lines
 from translators.options import ReadOptions
@@ -21,8 +21,9 @@ from translators.text import line_offsets, unix_text
 
 Records = list[tuple[int, Any]]  # each with its line
 
-_START = re.compile(rb'\s*(?:\[\s*(?:\]\s*\Z|[\[{"]|-?\d+\s*,\s*["\d])|\{\s*["}])')
-_SPACE = re.compile(r"\s*")
+_REMARK = rb"(?://|```)[^\r\n]*+"  # a comment, or the fence of a code block that the JSON was copied with
+_START = re.compile(rb'(?:\s|%b)*+(?:\[\s*(?:\]\s*\Z|[\[{"]|-?\d+\s*,\s*["\d])|\{\s*["}])' % _REMARK)
+_SPACE = re.compile(rf"(?:\s|{_REMARK.decode()})*+")
 _WORTH_ARROW = 1_000_000
 
 
@@ -106,12 +107,12 @@ def _sheet(records: Records, name: str, options: ReadOptions) -> Sheet:
     ]
     keys = list(dict.fromkeys(key for at, row in enumerate(rows) if at not in faults for key in row))
     if len(keys) > MAX_COLUMNS:
-        raise InputError(f"the table has more than the limit of {MAX_COLUMNS:,} columns", Place(name))
+        raise InputError(TOO_WIDE, Place(name))
     first = [text_of(rows[0].get(key)) or "" for key in keys]
     skipped = int(kind is list and 0 not in faults and len(first) >= 3 and is_header(first, options))
     headings = first if skipped else keys if kind is dict else [""] * len(keys)
     columns = [
-        Column(heading, text_column([text_of(row.get(key)) for row in rows[skipped:]]))
+        Column(str(heading), text_column([text_of(row.get(key)) for row in rows[skipped:]]))
         for heading, key in zip(headings, keys, strict=True)
     ]
     line = np.array([line for line, _ in records[skipped:]], np.int32)

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from coalesce.arrays import Ints
 from translators.facts.cells import TEXT
+from translators.facts.contents import is_value
 from translators.facts.grid import filled_width
-from translators.facts.layout import is_value
 from translators.text import MAX_LINE_BYTES, check_line_lengths, line_offsets
 
 PADDING = " \t\u00a0\u2007\u202f\u3000\u200b"
@@ -82,9 +83,19 @@ class Splitter:
         if not closed:
             return None
         last = int(np.searchsorted(self.lines.offsets, closed.end() - 1, "right")) - 1
-        # Two stray quotes must not swallow the complete rows between them.
-        counts = {self.lines[line].count(self.separator) for line in (first, after, last)}
-        return None if len(counts) == 1 and counts.pop() >= 2 else last
+        # Two stray quotes must not swallow the rows between them.
+        return None if all(self._is_whole_row(line) for line in (first, after, last)) else last
+
+    def _is_whole_row(self, at: int) -> bool:
+        cells = self.lines[at].rstrip("\r\n").split(self.separator)
+        return len(cells) == self._usual_width and (
+            len(cells) == 3 or any(cell and is_value(cell) for cell in cells[3:])
+        )
+
+    @cached_property
+    def _usual_width(self) -> int:
+        lines = map(self.lines.__getitem__, range(min(50, len(self.lines))))
+        return max((line.count(self.separator) + 1 for line in lines if '"' not in line), default=0)
 
     def records(self, start: int, count: int) -> Iterator[tuple[int, list[str]]]:
         """The first records that are not blank, with the lines on which they begin."""
@@ -99,5 +110,5 @@ class Splitter:
 
 def is_comment(line: str, cells: list[str]) -> bool:
     """`# a remark`, but not `#1 Crush, by, Garbage` nor any row that has times."""
-    marked = _COMMENT.match(line) or (line.startswith(("#", "%", "//")) and filled_width(cells) < 3)
+    marked = _COMMENT.match(line) or (line.startswith(("#", "%", "//", "```")) and filled_width(cells) < 3)
     return bool(marked) and not (len(cells) > 3 and cells[3] and all(map(is_value, cells[3:6])))

@@ -13,12 +13,21 @@ from coalesce.arrays import Ints
 from coalesce.errors import InputError, Place, notify
 from coalesce.timeline import FUTURE, LARGEST_YEAR, PAST, UNITS, Moment, Timeline, convert
 from translators.facts.cells import distinct_cells, mask_of, shown
-from translators.facts.dates import CLOCK, YEAR_LAST, Open, TimeFormat, UndecidedError, cleaned, parse_time
+from translators.facts.dates import CLOCK, YEAR_LAST, Open, UndecidedError, cleaned, parse_time
+from translators.facts.time_formats import TICKS, TimeFormat
 from translators.options import ReadOptions
 
+REVERSED = "it ends before it begins"
 # What a distinct cell is: a position in UNITS, or one of these.
 _UNKNOWN, _ONGOING, _BAD = -1, -2, -3
-_COMPACT_DATES = {"YYYYMM": r"[12]\d{3}(0\d|1[0-2])", "YYYYMMDD": r"[12]\d{3}(0\d|1[0-2])([0-2]\d|3[01])"}
+# Integers that are probably dates, by the --time-format that reads them so.
+_COMPACT_DATES = {
+    "YYYYMM": r"(1\d|20)\d\d(0\d|1[0-2])",
+    "YYYYMMDD": r"(1\d|20)\d\d(0\d|1[0-2])([0-2]\d|3[01])",
+    "excel": r"[2-4]\d{4}",
+    "unix": r"1\d{9}",
+    "unix-ms": r"-?\d{6,8}00000|1\d{12}",
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ def read_times(
     if options.open_ends == "point":
         begins = np.where(kind[starts] == _UNKNOWN, first[stops], begins)
         ends = np.where(kind[stops] == _UNKNOWN, last[starts], ends)
-    faults = dict.fromkeys(np.flatnonzero(begins > ends).tolist(), "it ends before it begins")
+    faults = dict.fromkeys(np.flatnonzero(begins > ends).tolist(), REVERSED)
     if causes:
         for role, column in (("end", stops), ("time" if end is None else "begin", starts)):
             rows = np.flatnonzero(kind[column] == _BAD)
@@ -89,7 +98,7 @@ def _parse_all(
     kind = np.zeros(len(texts), np.int8)
     first, last = np.full(len(texts), PAST, np.int64), np.full(len(texts), FUTURE, np.int64)
     plain = np.zeros(len(texts), np.bool_)
-    if options.time_format in (None, "ticks"):
+    if options.time_format in (None, TICKS):
         plain = mask_of(pc.match_substring_regex(texts, r"^-?[0-9]{1,15}$"))
         integers = texts.filter(pa.array(plain))
         first[plain] = last[plain] = integers.cast(pa.int64()).to_numpy()
@@ -167,3 +176,4 @@ def _warn_of_compact_dates(integers: pa.Array, place: Callable[[int], Place]) ->
                 "(--time-format ticks says that they are not)",
                 Place(place(0).file),
             )
+            return

@@ -13,8 +13,9 @@ import numpy as np
 from coalesce.errors import InputError, Place, import_extra, notify
 from translators.facts.building import SAMPLE_ROWS, Sheet
 from translators.facts.cells import Column, as_text, is_numeric, shown, text_column, text_of
-from translators.facts.grid import Frame, filled_width, find_frame
-from translators.facts.layout import is_value, names_a_triple
+from translators.facts.contents import is_value
+from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame
+from translators.facts.layout import names_a_triple
 from translators.options import ReadOptions
 from translators.text import ALWAYS_EXPANDED_BYTES, MAX_EXPANSION
 
@@ -92,7 +93,7 @@ def _worksheets(data: bytes, name: str) -> dict[str, Numbered]:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, XML and its own checks through
-        raise InputError(f"this is not a whole xlsx workbook: {error}", Place(name)) from None
+        raise InputError(f"this zip file is not an xlsx workbook, or is damaged: {error}", Place(name)) from None
 
 
 def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[str]]]:
@@ -108,6 +109,8 @@ def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[str]
                     Place(name, line),
                 )
         cells = [_cell_text(cell) for cell in row]
+        if filled_width(cells) > MAX_COLUMNS:
+            raise InputError(TOO_WIDE, Place(name, line))
         if any(cells):
             yield line, cells[: filled_width(cells)]
 
