@@ -73,7 +73,7 @@ def test_syntax_errors_point_at_their_cause(text, cause):
         ("p :- q, ‸!.", "cut"),
         ("p :- (q ‸-> r ; s).", "if-then-else"),
         ("p(X) :- X is ‸sin(1).", "sin/1"),
-        ("p(X) :- X is 2 * ‸pi.", "pi"),
+        ("p(X) :- X is 2 * ‸epsilon.", "epsilon"),
         ("p(X) :- q(X), X ‸@< a.", "`@<`"),
         ("p(X) :- X is 7 ‸rem 2.", "`rem`"),
         ("p(G) :- ‸G.", "variable"),

@@ -131,6 +131,19 @@ def test_a_file_without_usable_rules():
     assert load(AMIE_HEADER + "0 rules mined.")[1] == ["rules.txt: this AMIE output holds no rules"]
 
 
+@pytest.mark.parametrize("format", ["anyburl", "neurallp"])
+def test_moved_and_added_columns(format):
+    text, expected = SAMPLES[format]
+    rows = [line.split("\t") for line in text.splitlines()]
+    for changed in ([row[::-1] for row in rows], [["17", *row, "checked"] for row in rows]):
+        assert rules_of("\n".join(map("\t".join, changed))) == expected
+
+
+def test_a_damaged_variable_does_not_become_a_constant():
+    program, (notice,) = load(AMIE.replace("?b\t0.125", "?b\0\t0.125"))
+    assert len(program.rules) == 1 and "1 of 2 rules" in notice
+
+
 def test_commented_rules_stay_out():
     assert rules_of("# " + ANYBURL) == SAMPLES["anyburl"][1][1:]
 

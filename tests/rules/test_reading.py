@@ -57,6 +57,10 @@ def test_facts_are_not_taken_for_rules(text):
     assert recognise(text) is None
 
 
+def test_an_empty_file_gets_a_notice():
+    assert load("% nothing yet")[1] == ["rules.txt: it holds no rules"]
+
+
 def test_an_unknown_format():
     with pytest.raises(InputError, match="choose among"):
         load("a.", format="prolog")

@@ -1,19 +1,14 @@
 """The tree of a clause as a rule, a query or evidence."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from coalesce import allen
 from rewriting.model import TERM_COMPARISONS, TRUE, And, Atom, Body, Compare, Goal, Head, Not, Or, Rule, When
 from translators.language.grammar import Node
 from translators.language.terms import TermReader
 
-# Only these take `[B, E]` as an argument; anywhere else it is a list. Underscores and letter case do not count.
-_INTERVAL_RELATION = re.compile(
-    "before|after|meets|metby|overlaps|overlappedby|starts|startedby|during|contains|finishes|finishedby|equals?"
-    "|intersects|precedes"
-)
 _TIME_OPTIONS: dict[str, Literal["sometime", "throughout"]] = {"sometime": "sometime", "throughout": "throughout"}
 
 
@@ -78,7 +73,7 @@ class ClauseReader(TermReader):
         if node.type not in ("NAME", "QUOTED", "FUNCTOR"):
             raise self._not_an_atom(node, is_timed=timed is not None, in_body=in_body)
         relation = self.name(node)
-        takes_intervals = in_body and _INTERVAL_RELATION.fullmatch(relation.replace("_", "").lower())
+        takes_intervals = in_body and allen.comparisons(relation) is not None  # elsewhere `[B, E]` is a list
         args = tuple(
             self.interval(arg)
             if takes_intervals and arg.type == "OPEN_LIST" and len(arg.children) == len(node.children) == 2

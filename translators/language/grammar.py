@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from translators.language.lexer import Token
+from translators.language.limits import MAX_NESTING
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -53,6 +54,10 @@ class UnexpectedTokenError(Exception):
         self.index = index  # the number of tokens, if they end too early
 
 
+class TooDeepError(Exception):
+    pass
+
+
 def _applied(token: Token, children: Sequence[Node]) -> Node:
     start, depth = min(token.start, children[0].start), 1 + max(child.depth for child in children)
     return Node(token.type, token.text, token.start, start, tuple(children), depth)
@@ -89,12 +94,28 @@ def _parser() -> Lark:
 
 
 def parse_tokens(tokens: Sequence[Token]) -> Node:
+    shape = _shape(tuple([token.type for token in tokens]))
+    if shape.depth > MAX_NESTING:
+        raise TooDeepError
+    return _filled(shape, tokens)
+
+
+@lru_cache(maxsize=1024)
+def _shape(types: tuple[str, ...]) -> Node:
+    """The tree, with the tokens' numbers for offsets. A learner's thousands of rules have a handful of shapes."""
     from lark import UnexpectedToken
 
     feed: Any = _parser().parse_interactive("").feed_token
-    for index, token in enumerate([*tokens, Token("$END", "", 0)]):
+    for index, kind in enumerate([*types, "$END"]):
         try:
-            tree: Node = feed(token)
+            tree: Node = feed(Token(kind, "", index))
         except UnexpectedToken:
             raise UnexpectedTokenError(index) from None
     return tree
+
+
+def _filled(shape: Node, tokens: Sequence[Token]) -> Node:
+    kind, text, index, first, children, depth, bracketed = shape
+    _, written, offset = tokens[index]
+    children = children and tuple([_filled(child, tokens) for child in children])
+    return Node(kind, text or written, offset, tokens[first].start, children, depth, bracketed)

@@ -1,7 +1,9 @@
 """Programs and goals in our own language: ProbLog's syntax, plus time."""
 
+import gc
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 from coalesce.errors import InputError, counted, notify
@@ -11,7 +13,7 @@ from translators.language.blocks import stretches
 from translators.language.clauses import Clause, ClauseReader, Evidence, Query
 from translators.language.diagnosis import diagnose
 from translators.language.directives import find_directives, read_settings
-from translators.language.grammar import Node, UnexpectedTokenError, parse_tokens
+from translators.language.grammar import Node, TooDeepError, UnexpectedTokenError, parse_tokens
 from translators.language.ground_facts import GroundFacts
 from translators.language.lexer import Token, clause_tokens
 from translators.language.source import Source, Stretch
@@ -22,7 +24,8 @@ _NUMERAL = re.compile(r"[-+]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[
 
 def parse_program(text: str, name: str = "<rules>") -> Program:
     """Valid ProbLog outside our fragment is no error: the result then holds it in `foreign`."""
-    return _ProgramReader(Source(text, name)).program()
+    with _collector_paused():
+        return _ProgramReader(Source(text, name)).program()
 
 
 def parse_goal(text: str, name: str = "<goal>") -> Goal:
@@ -52,6 +55,18 @@ def parse_rule(source: Source, stretch: Stretch) -> Rule:
     raise source.error("expected one rule here", stretch.start)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles. Looking for cycles would take half the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _ended(tokens: list[Token]) -> list[Token]:
     return tokens if tokens[-1].type == "_END" else [*tokens, Token("_END", "", tokens[-1].end)]
 
@@ -62,13 +77,12 @@ class _SyntaxError(InputError):
 
 def _tree(source: Source, tokens: Sequence[Token]) -> Node:
     try:
-        tree = parse_tokens(tokens)
+        return parse_tokens(tokens)
     except UnexpectedTokenError as error:
         cause, offset = diagnose(source, tokens, error.index)
         raise _SyntaxError(cause, source.place(offset)) from None
-    if tree.depth > limits.MAX_NESTING:
-        raise limits.too_deep(source.place(tree.start))
-    return tree
+    except TooDeepError:
+        raise limits.too_deep(source.place(tokens[0].start)) from None
 
 
 def _notes(text: str, position: int, end: int) -> dict[str, int | float | str]:

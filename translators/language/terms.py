@@ -11,7 +11,7 @@ from translators.language.source import Source, Stretch
 
 _UNITS = {unit[0]: unit for unit in UNITS}
 _OPERATORS = frozenset({"SIGN", "TIMES", "POWER"})
-_PROBLOG_CONSTANTS = frozenset({"pi", "e", "epsilon", "nan"})
+_PROBLOG_CONSTANTS = frozenset({"epsilon", "nan"})
 _NEGATIVE_DATE = re.compile(r"-[0-9]+-[0-9]{1,2}(?:-[0-9]{1,2})?(?![0-9])")
 _DASHED_NUMBERS = re.compile(r"[0-9]+(?:[-/][0-9]+)+")
 
@@ -85,10 +85,12 @@ class TermReader:
     def point(self, node: Node) -> Term:
         """Refuses the dates and periods that would otherwise pass for a subtraction or a division."""
         text = self.source.text
-        if node.children and (date := _NEGATIVE_DATE.match(text, node.start)):
+        if not node.children:
+            return self.arithmetic(node)
+        if date := _NEGATIVE_DATE.match(text, node.start):
             raise self.source.error(f"put a date with a negative year in quotes: '{date[0]}'", node.start)
         date = _DASHED_NUMBERS.match(text, node.start)
-        if node.children and date and not re.fullmatch(spelling.DATE, date[0]):
+        if date and not re.fullmatch(spelling.DATE, date[0]):
             message = f"{date[0]} is not a time: write a date as 1984-10-26, and a period as @[1984, 1993]"
             raise self.source.error(message, node.start)
         return self.arithmetic(node)

@@ -33,7 +33,8 @@ _CHOICES = {
 
 _VARIABLE = re.compile(r"\?\w+")
 _ARROW = re.compile(r"\s(?:=>|⇒)(?:\s|$)|^=>\s|(?<=\))\s*=>")
-_RULE_LINE = re.compile(r"=>|⇒|(?:^|[\s(\"])\?[a-z][0-9]*[\s,)]")  # a line that was cut before its arrow, too
+# An arrow, a variable or a run of measures: a damaged rule must not pass for a log line.
+_RULE_LINE = re.compile(r"=>|⇒|(?:^|[\s(\"])\?[a-z][0-9]*[\s,)]|(?:[\t;,]-?[0-9.]++){5}")
 _HEADER = re.compile(r"rule\W+(?:head[\W_]*coverage|(?:pca|std|standard)[\W_]*confidence)", re.IGNORECASE)
 _HEADER_OR_RULE = re.compile(f"{_RULE_LINE.pattern}|confidence|coverage", re.IGNORECASE)
 _TERM = re.compile(r'<[^<>]*>(?!\S)|"[^"]*"\S*|\S+')
@@ -55,7 +56,7 @@ def read(file: RuleFile) -> Program:
     for place in file.lines_with(_HEADER_OR_RULE):
         if not _RULE_LINE.search(place.text):
             columns = _header(place.text) or columns
-        elif _VARIABLE.search(place.text):
+        elif _VARIABLE.search(place.text) or columns:
             with collector.reading(place):
                 collector.add(_rule(place, columns, measure))
     return collector.program(may_be_empty=columns is not None)

@@ -10,6 +10,7 @@ from translators.rules.collecting import UnusableRuleError
 _LITERAL = re.compile(r'"(.*)"(?:\^\^\S+|@[A-Za-z-]+)?')
 _ATOM_END = re.compile(r"\)(?:\s*[,^&∧]\s+|\s+|\s*$|,(?=[^\s(),_]+\())")
 _BETWEEN_IRIS = re.compile(r"(?<=>)\s*,\s*(?=<)")
+_CONTROL = re.compile(r"[\x00-\x1f]")
 _MOST_PIECES = 8  # of one atom whose names hold `) `
 UNREADABLE = "the line does not read as a rule"
 
@@ -39,8 +40,10 @@ class AtomReader:
         self._variables = Variables()
 
     def atom(self, relation: str, *args: str) -> Atom:
-        if self._variable.fullmatch(relation) and relation.startswith("?"):
+        if relation.startswith("?"):
             raise UnusableRuleError("a relation is a variable")
+        if relation.startswith('"') or any(map(self._is_damaged, (relation, *args))):
+            raise UnusableRuleError(UNREADABLE)
         return Atom(plain_name(relation), tuple(map(self._term, args)), None, self._place)
 
     def atoms(self, text: str) -> list[Atom]:
@@ -61,6 +64,10 @@ class AtomReader:
         if not (parts := self._parts(text.strip())):
             raise UnusableRuleError(UNREADABLE)
         return self.atom(*parts)
+
+    def _is_damaged(self, written: str) -> bool:
+        """A variable with something stuck to it must not pass for a constant."""
+        return bool(_CONTROL.search(written) or (re.match(r"\?\w", written) and not self._variable.fullmatch(written)))
 
     def _term(self, written: str) -> Term:
         if self._variable.fullmatch(written):

@@ -8,6 +8,7 @@ from decimal import Decimal
 from translators.rules.collecting import UnusableRuleError
 
 NUMBER = r"[-+−]?(?:[0-9]++(?:[.,][0-9]++)?|[.,][0-9]++)(?:[eE][-+]?[0-9]{1,3})?"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，％－", "0123456789.,%-")
 _FRACTION = re.compile(rf"({NUMBER})\s?(%?)")
 _GROUPED = re.compile(r"-?[0-9]{1,3}(?:[.,'’\s][0-9]{3}){1,5}")
 _WHOLE = re.compile(r"(-?[0-9]{1,18})(?:[.,]0+)?")
@@ -18,27 +19,29 @@ def splittings(line: str) -> Iterator[list[str]]:
     """The line's cells under each separator that it may have, the likeliest first."""
     for separator in "\t;,|":
         if separator in line:
-            if '"' in line:
-                try:
-                    yield _trimmed(next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True)))
-                except csv.Error:
-                    yield _trimmed(line.split(separator))
-            else:
-                yield _trimmed(line.split(separator))
+            yield [cell.strip() for cell in _split(line, separator)]
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    return [cell.strip() for cell in cells]
+def _split(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True))
+    except csv.Error:  # the quotes are a name's own
+        return line.split(separator)
+
+
+def _narrow(cell: str) -> str:
+    """East Asian keyboards type digits at full width."""
+    return cell if cell.isascii() else cell.translate(_FULL_WIDTH)
 
 
 def is_figure(cell: str) -> bool:
     """Whether the cell may be one of a rule's measures, and so is no piece of the rule."""
-    return _FIGURE.fullmatch(cell) is not None
+    return _FIGURE.fullmatch(_narrow(cell)) is not None
 
 
 def fraction(cell: str) -> float | None:
     """`0.25`, `0,25` or `25%`."""
-    if not (match := _FRACTION.fullmatch(cell)):
+    if not (match := _FRACTION.fullmatch(_narrow(cell))):
         return None
     value = Decimal(match[1].replace(",", ".").replace("−", "-"))
     return float(value / 100 if match[2] else value)
@@ -52,5 +55,6 @@ def confidence(cell: str) -> float:
 
 def count(cell: str) -> int | None:
     """`1472`, `1,472` or `1472.0`. None for anything else, such as the -1 of a count that was not made."""
+    cell = _narrow(cell)
     whole = _WHOLE.fullmatch(re.sub(r"[^-0-9]", "", cell) if _GROUPED.fullmatch(cell) else cell)
     return int(whole[1]) if whole and int(whole[1]) >= 0 else None

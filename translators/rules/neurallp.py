@@ -11,14 +11,14 @@ from translators.rules.atoms import UNREADABLE, AtomReader
 from translators.rules.collecting import Collector, RuleFile, UnusableRuleError, horn_rule
 
 _VARIABLE = re.compile(r"[A-Z]")
-_WEIGHTS = rf"[\s\",;|]*+({cells.NUMBER})\s*+\(({cells.NUMBER})\)"
-_LINE = re.compile(rf"{_WEIGHTS}[\s\",;|]++(.*?)<--(.*)")
-_RULE_LINE = re.compile(rf"<--|^{_WEIGHTS}")
+_WEIGHTS = re.compile(rf"(?<![^\s\",;|])({cells.NUMBER})\s*+\(({cells.NUMBER})\)")
+_RULE_LINE = re.compile(rf"<--|{_WEIGHTS.pattern}")
+_PADDING = '",;|\t '  # what a spreadsheet puts around a cell
 _INVERSE = "inv_"
 
 
 def recognise(lines: Sequence[str]) -> bool:
-    return any(_LINE.match(line) for line in lines)
+    return any("<--" in line and _WEIGHTS.search(line) for line in lines)
 
 
 def read(file: RuleFile) -> Program:
@@ -30,14 +30,17 @@ def read(file: RuleFile) -> Program:
 
 
 def _rule(place: Place) -> Rule:
-    if not (line := _LINE.match(place.text)):
+    weights = _WEIGHTS.search(place.text)
+    rest = place.text.replace(weights[0], "", 1).strip(_PADDING) if weights else ""
+    rule = next((cell for cell in rest.split("\t") if "<--" in cell), None)
+    if not (weights and rule):
         raise UnusableRuleError(UNREADABLE)
-    reader = AtomReader(_VARIABLE, place)
-    head, body = reader.head(line[3]), reader.atoms(line[4].strip().rstrip('",;|\t '))
+    reader, (left, right) = AtomReader(_VARIABLE, place), rule.strip(_PADDING).split("<--", 1)
+    head, body = reader.head(left), reader.atoms(right)
     if [atom.relation for atom in body] == ["equal"]:
         raise UnusableRuleError("the body is the empty path, equal(B, A), which binds no variable")
-    notes = {"relative_weight": cells.confidence(line[2])}
-    return horn_rule(cells.confidence(line[1]), _forward(head), [*map(_forward, body)], place, notes)
+    notes = {"relative_weight": cells.confidence(weights[2])}
+    return horn_rule(cells.confidence(weights[1]), _forward(head), [*map(_forward, body)], place, notes)
 
 
 def _forward(atom: Atom) -> Atom:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from coalesce.errors import Place, notify
 from rewriting.model import Program
 from translators.language import spelling
 from translators.language.parser import parse_program
@@ -38,7 +39,10 @@ def recognise(lines: Sequence[str]) -> bool:
 
 
 def read(file: RuleFile) -> Program:
-    return parse_program(file.source.text, file.source.name)
+    program = parse_program(file.source.text, file.source.name)
+    if not (program.rules or program.queries or program.evidence or program.foreign or program.temporal):
+        notify("it holds no rules", Place(file.source.name))
+    return program
 
 
 def _outlines(lines: Sequence[str]) -> list[str]:

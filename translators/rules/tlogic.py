@@ -38,11 +38,16 @@ def read(file: RuleFile) -> Program:
 
 def _json(source: Source) -> Any:
     try:
-        return json.loads(source.text)
+        return json.loads(source.text, parse_float=_number)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not valid JSON: {error.msg.lower().removesuffix(' at')}", error.pos) from None
     except (RecursionError, ValueError):
         raise LimitError("this JSON is nested too deeply, or holds too long a number", Place(source.name)) from None
+
+
+def _number(numeral: str) -> int | float:
+    """A trip through a data frame turns the id 38 into 38.0."""
+    return int(value) if (value := float(numeral)).is_integer() else value
 
 
 def _entries(source: Source) -> list[Any]:
