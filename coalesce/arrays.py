@@ -1,5 +1,6 @@
 """Array types, and the few vector idioms that every package uses."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+
+_WORTH_PACKING = 512
 
 
 def offsets_of(counts: Ints) -> Ints:
@@ -42,23 +45,37 @@ def distinct(values: Ints) -> Ints:
 def sort_order(*columns: Ints) -> Ints:
     """The stable order of rows by these columns, the first foremost."""
     size = len(columns[0])
-    if size == 0:
-        return np.zeros(0, np.int64)
-    # Sorting packed keys that end in the row number is much faster than an indirect sort.
-    row_bits = size.bit_length()
-    lows = [int(column.min()) for column in columns]
-    widths = [(int(column.max()) - low).bit_length() for column, low in zip(columns, lows, strict=True)]
-    if sum(widths) + row_bits > 63:
+    if size < _WORTH_PACKING:
         return np.lexsort(columns[::-1])
-    packed = np.zeros(size, np.int64)
-    for column, low, width in zip(columns, lows, widths, strict=True):
-        packed <<= width
-        packed |= column.astype(np.int64, copy=False) - low
-    packed <<= row_bits
-    packed |= np.arange(size)
-    packed.sort()
-    packed &= (1 << row_bits) - 1
-    return packed
+    # Sorting integers that hold some key bits and then the row number is much faster than an indirect sort.
+    row_bits = size.bit_length()
+    order: Ints | None = None
+    for digit in _digits(columns, 63 - row_bits):
+        packed = (digit if order is None else digit[order]) << row_bits
+        packed |= np.arange(size)
+        packed.sort()
+        packed &= (1 << row_bits) - 1
+        order = packed if order is None else order[packed]
+    return np.arange(size) if order is None else order
+
+
+def _digits(columns: Sequence[Ints], bits: int) -> Iterator[Ints]:
+    """The rows' keys in pieces of at most so many bits, the least significant first."""
+    digit, used = np.zeros(len(columns[0]), np.uint64), 0
+    for column in reversed(columns):
+        low = int(column.min())
+        width = (int(column.max()) - low).bit_length()
+        values = (column.astype(np.int64, copy=False) - low).view(np.uint64)
+        while width:
+            taken = min(width, bits - used)
+            digit |= (values & np.uint64((1 << taken) - 1)) << np.uint64(used)
+            used, width = used + taken, width - taken
+            values = values >> np.uint64(taken) if width else values
+            if used == bits:
+                yield digit.view(np.int64)
+                digit, used = np.zeros(len(column), np.uint64), 0
+    if used:
+        yield digit.view(np.int64)
 
 
 def group_numbers(*columns: Ints) -> Ints:

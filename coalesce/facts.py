@@ -140,7 +140,8 @@ def concatenate(tables: Sequence[FactTable], timeline: Timeline | None = None) -
 
     def recoded(column: str, names: str, codes: Ints) -> Ints:
         starts = np.cumsum([0] + [len(getattr(part, names)) for part in parts[:-1]])
-        return codes[joined(column) + np.repeat(starts, [len(part) for part in parts])]
+        found: Ints = codes[joined(column) + np.repeat(starts, [len(part) for part in parts])]
+        return found
 
     entities, entity_codes = _encode([part.entities for part in parts])
     relations, relation_codes = _encode([part.relations for part in parts])
@@ -169,7 +170,7 @@ def _concatenate_extras(parts: Sequence[FactTable]) -> pa.Table | None:
     for name in dict.fromkeys(name for table in tables for name in table.column_names):
         types = {table[name].type for table in tables if name in table.column_names}
         kind = types.pop() if len(types) == 1 else pa.large_string()
-        chunks = []
+        chunks: list[pa.Array] = []
         for part in parts:
             present = part.extras is not None and name in part.extras.column_names
             chunks += part.extras[name].cast(kind).chunks if part.extras and present else [pa.nulls(len(part), kind)]
@@ -179,7 +180,7 @@ def _concatenate_extras(parts: Sequence[FactTable]) -> pa.Table | None:
 
 def _encode(columns: Sequence[Any]) -> tuple[pa.Array, Ints]:
     """The distinct strings of all the columns, and each cell's position among them."""
-    chunks = []
+    chunks: list[pa.Array] = []
     for column in columns:
         if isinstance(column, pa.ChunkedArray | pa.Array):
             text = column.cast(pa.large_string())

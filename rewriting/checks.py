@@ -71,7 +71,6 @@ def report_rule_choice(rules: Sequence[Rule], signatures: Signatures) -> None:
         rule
         for rule in rules
         if any(head.probability not in (None, Const(1), Const(1.0)) for head in rule.heads)
-        and not rule.per_binding
         and signatures.chooses_per_binding(rule)
     ]
     if affected:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from coalesce.errors import Place
 from coalesce.timeline import FUTURE, PAST
 from rewriting.model import Compare, Const, Predicate, Rule, Term, Var
-from rewriting.walk import term_variables
+from rewriting.walk import subterms, term_variables
 
 Value = str | int | float
 Window = tuple[int, int]
@@ -136,6 +136,11 @@ class Core:
         )
 
 
+def table_predicates(relations: Iterable[str], temporal: Container[Predicate]) -> list[Predicate]:
+    """The predicate of each relation of a fact table: with its times only if it is temporal."""
+    return [Predicate(name, 4 if Predicate(name, 4) in temporal else 2) for name in relations]
+
+
 def calls(body: tuple[Literal, ...], negated: bool = False) -> Iterator[tuple[Call, bool]]:
     """Every call, and whether it stands under a negation."""
     for literal in body:
@@ -151,3 +156,10 @@ def literal_variables(literal: Literal) -> list[Var]:
     if isinstance(literal, Compare):
         return term_variables(literal.left, literal.right)
     return term_variables(*literal.args)
+
+
+def literal_constants(literal: Literal) -> list[Value]:
+    if isinstance(literal, Absent):
+        return [value for inner in literal.body for value in literal_constants(inner)]
+    terms = (literal.left, literal.right) if isinstance(literal, Compare) else literal.args
+    return [part.value for term in terms for part in subterms(term) if isinstance(part, Const)]

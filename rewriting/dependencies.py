@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from coalesce.errors import Place
 from rewriting.core import Core, calls, is_internal
+from rewriting.graphs import strong_components
 from rewriting.model import OutsideFragmentError, Predicate
 
 
@@ -25,7 +26,7 @@ class Dependencies:
             ]
         for periods in core.periods:
             self.uses[periods.predicate].append(Use(periods.source, periods.gaps, None))
-        self.components = self._strong_components()
+        self.components = strong_components(self.uses, lambda p: [use.predicate for use in self._used_by(p)])
         self._component = {member: component for component in self.components for member in component}
 
     def _used_by(self, predicate: Predicate) -> list[Use]:
@@ -72,35 +73,3 @@ class Dependencies:
                 negated = False
         place = negation.place or next((use.place for use in reversed(paths[head]) if use.place), None)
         return OutsideFragmentError(f"a cycle through negation: {text}", place)
-
-    def _strong_components(self) -> list[tuple[Predicate, ...]]:
-        """Tarjan's algorithm, without recursion. A component comes after those that it uses."""
-        low: dict[Predicate, int] = {}
-        finished: set[Predicate] = set()
-        stack: list[Predicate] = []
-        components: list[tuple[Predicate, ...]] = []
-        for root in self.uses:
-            if root in low:
-                continue
-            low[root] = len(stack)
-            trail = [(root, len(stack), iter(self._used_by(root)))]
-            stack.append(root)
-            while trail:
-                current, position, remaining = trail[-1]
-                for used, _, _ in remaining:
-                    if used not in low:
-                        low[used] = len(stack)
-                        trail.append((used, len(stack), iter(self._used_by(used))))
-                        stack.append(used)
-                        break
-                    if used not in finished:
-                        low[current] = min(low[current], low[used])
-                else:
-                    trail.pop()
-                    if low[current] == position:
-                        components.append(tuple(stack[position:]))
-                        finished.update(stack[position:])
-                        del stack[position:]
-                    else:
-                        low[trail[-1][0]] = min(low[trail[-1][0]], low[current])
-        return components

@@ -40,10 +40,10 @@ def nesting(core: Core) -> dict[Predicate, float]:
     return found
 
 
-def limit_depth(core: Core, depth: int, answer: Predicate, evidence: Sequence[Predicate]) -> Core | None:
+def limit_depth(core: Core, depth: int, answers: Sequence[Predicate], evidence: Sequence[Predicate]) -> Core | None:
     """The program with a copy of each rule per level, all sharing its choices. None if no proof is that deep."""
     dependencies, nested = Dependencies(core), nesting(core)
-    needed = dependencies.reachable([answer, VIOLATION, *evidence])
+    needed = dependencies.reachable([*answers, VIOLATION, *evidence])
     # The two negations that `--throughout` adds have no origin. They cancel, so a cut can only lower that answer.
     written = [
         call

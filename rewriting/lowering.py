@@ -45,7 +45,10 @@ class Lowered:
 
     def prepare(self, rule: Rule) -> tuple[Rule, TimeTypes]:
         """A rule as `temporalize` takes it."""
-        return self.in_ticks(self.resolve(normalize(_respell(rule, self.spelling))))
+        return self.in_ticks(self.resolve(self.respell(normalize(rule))))
+
+    def respell(self, rule: Rule) -> Rule:
+        return _respell(rule, self.spelling)
 
     def resolve(self, rule: Rule) -> Rule:
         return expand_builtins(map_atoms(rule, self.signatures.fold_times), self.signatures.defined)
@@ -57,6 +60,10 @@ class Lowered:
 
 def goal_as_rule(goal: Goal) -> Rule:
     return Rule((Head(Atom("false")),), goal.body, goal.place, goal.text, in_ticks=goal.in_ticks)
+
+
+def asks_for_binding(rule: Rule) -> bool:
+    return rule.per_binding or rule.notes.get("choice") == "binding"
 
 
 def is_fact(rule: Rule) -> bool:
@@ -75,6 +82,7 @@ def lower(
     granularity: Timeline | None = None,
     per_binding: bool = False,
     goals: Sequence[Goal] = (),
+    quietly: bool = False,
 ) -> Lowered:
     """`goals` matter because a goal, too, can show that a relation's last two arguments are times."""
     spelling = _spelling(program, vocabulary)
@@ -95,6 +103,11 @@ def lower(
     rules = [lowered.resolve(rule) for rule in rules]
     stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
     timeline = granularity or _infer_timeline(program, vocabulary, [*rules, *stated])
+    if program.timeline and program.timeline.unit != timeline.unit:
+        raise InputError(
+            f"a rule file counts its times in {program.timeline.unit}s (`%! timeline`), so it cannot be read on a"
+            f" {timeline.unit} timeline; give --granularity {program.timeline.unit}"
+        )
     positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
     lowered = replace(lowered, timeline=timeline, positions=positions)
     check_table_positions(rules, lowered, vocabulary)
@@ -102,14 +115,14 @@ def lower(
     parts = [Core(temporal=frozenset(map(with_times, signatures.temporal)))]
     for rule, origin in zip(rules, origins, strict=True):
         timed, types = lowered.in_ticks(rule)
-        shares = per_binding or rule.per_binding or signatures.chooses_per_binding(rule)
+        shares = per_binding or asks_for_binding(rule) or signatures.chooses_per_binding(rule)
         parts.append(temporalize(timed, origin, signatures, lowered.names, types.points if shares else None))
     core = _joined(parts)
     Dependencies(core).check_stratified()
-    report_unknown_relations(rules, signatures)
-    report_untied_atoms(rules, signatures)
-    if not per_binding:
-        report_rule_choice(rules, signatures)
+    if not quietly:
+        report_unknown_relations(rules, signatures)
+        report_untied_atoms(rules, signatures)
+        report_rule_choice([] if per_binding else [rule for rule in rules if not asks_for_binding(rule)], signatures)
     return replace(lowered, core=core, facts=tuple(_facts(stated, lowered)))
 
 

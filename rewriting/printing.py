@@ -69,19 +69,20 @@ def show_term(term: Term, tightness: int = 0) -> str:
     return f"{term.name}({', '.join(map(show_term, term.args))})"
 
 
-def show_atom(atom: Atom) -> str:
+def show_atom(atom: Atom, comma: str = ", ") -> str:
     text = show_relation(atom.relation, len(atom.args))
     if atom.args:
-        text += f"({', '.join(map(show_term, atom.args))})"
+        text += f"({comma.join(map(show_term, atom.args))})"
     if isinstance(atom.time, At):
         return f"{text} at {show_term(atom.time.point)}"
     return text if atom.time is None else f"{text}@{show_term(atom.time)}"
 
 
-def show_body(body: Body) -> str:
+def show_body(body: Body, comma: str = ", ") -> str:
+    """`comma` separates the arguments of a body that is one atom."""
     match body:
         case Atom():
-            return show_atom(body)
+            return show_atom(body, comma)
         case Compare(operator, left, right):
             return f"{show_term(left)} {operator} {show_term(right)}"
         case Not(inner):

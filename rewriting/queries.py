@@ -35,10 +35,11 @@ class Query:
     columns: tuple[Column, ...]
     is_timeline: bool
     goal: Goal
+    is_self_join: bool = False
 
 
 def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False) -> Query:
-    window = goal.when and window_in_ticks(goal.when, goal, lowered)
+    window = window_in_ticks(goal.when, goal, lowered) if goal.when else None
     core, holds, columns = _goal_clauses(goal, lowered, "holds")
     if holds not in core.temporal:
         if self_join:
@@ -50,18 +51,18 @@ def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False) -> Qu
     number = next(lowered.names)
     if self_join:
         answer = internal(f"answer{number}", len(key))
-        return Query(_self_join(core, answer, goal, window), answer, columns, False, goal)
+        return Query(_self_join(core, answer, goal, window), answer, columns, False, goal, is_self_join=True)
     if goal.when is None or window is None:
         answer = internal(f"answer{number}", holds.arity)
         return Query(
             core + Core(periods=(Periods(answer, holds),), temporal=frozenset([answer])), answer, columns, True, goal
         )
-    answer = Call(internal(f"answer{number}", len(key)), key)
+    head = Call(internal(f"answer{number}", len(key)), key)
     if goal.when.mode == "sometime":
-        extra = Core((Clause(answer, _touching(holds, key, window)),))
+        extra = Core((Clause(head, _touching(holds, key, window)),))
     else:
-        extra = _throughout(answer, holds, window, number)
-    return Query(core + extra, answer.predicate, columns, False, goal)
+        extra = _throughout(head, holds, window, number)
+    return Query(core + extra, head.predicate, columns, False, goal)
 
 
 def rewrite_evidence(goal: Goal, lowered: Lowered) -> Query:

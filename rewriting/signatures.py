@@ -127,6 +127,6 @@ def _derive_pointwise(rules: Sequence[Rule], signatures: Signatures) -> Signatur
                 after_negation |= {signatures.fold_times(head.atom).predicate for head in rule.heads}
                 if any(map(shaped_by_negation, branches(rule.body))):
                     pointwise |= _untimed_heads(rule, signatures, ())
-        if (pointwise, after_negation) == (signatures.pointwise, signatures.after_negation):
+        if pointwise == signatures.pointwise and after_negation == signatures.after_negation:
             return signatures
         signatures = replace(signatures, pointwise=frozenset(pointwise), after_negation=frozenset(after_negation))

@@ -1,0 +1,3 @@
+from plp.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Other engines that can answer the same questions."""

@@ -1,0 +1,171 @@
+"""A program and its facts, grounded as far as the questions so far have needed."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from coalesce.arrays import Ints
+from coalesce.errors import InputError, LimitError, counted, notify
+from coalesce.facts import FactTable
+from plp.grounding.faults import ExplosionError
+from plp.grounding.grounder import Grounder
+from plp.grounding.lineage import FALSE
+from plp.grounding.store import Store
+from plp.inference.conditions import Conditions, split_conditions
+from plp.inference.nesting import deepest_proof
+from plp.inputs import gather_facts
+from rewriting.core import Core, calls, literal_constants
+from rewriting.depth import limit_depth
+from rewriting.lowering import Lowered
+from rewriting.model import Goal
+from rewriting.queries import Query
+
+# About 3 GB of lineage and tables. More facts, or a larger --memory, raise it.
+_MOST_INSTANCES = 20_000_000
+_INSTANCES_PER_FACT = 12
+_BYTES_PER_INSTANCE = 150
+_DEPTHS_TRIED = 6
+
+Atoms = tuple[list[Ints], Ints]  # encoded arguments, and literals
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The lineage of some questions. Its grounder still knows their clauses."""
+
+    grounder: Grounder
+    answers: list[Atoms]  # for each query
+    evidence: Sequence[Query]
+    observed: Ints  # for each piece of evidence, the literal that must hold
+    violations: Ints  # literals that must not hold
+
+    @property
+    def required(self) -> Ints:
+        return np.concatenate([self.observed, self.violations ^ 1])
+
+
+class Engine:
+    def __init__(
+        self,
+        tables: Sequence[FactTable],
+        lowered: Lowered,
+        *,
+        per_binding: bool,
+        policy: str | None,
+        memory: int | None,
+    ) -> None:
+        self.lowered, self.per_binding, self.memory = lowered, per_binding, memory
+        self.facts, self.stated = gather_facts(tables, lowered, policy)
+        self.most_instances = max(
+            _MOST_INSTANCES, _INSTANCES_PER_FACT * len(self.facts), (memory or 0) // _BYTES_PER_INSTANCE
+        )
+        self._grounder: Grounder | None = None
+        self._conditions: tuple[Grounder, tuple[Goal, ...], Conditions] | None = None
+
+    @cached_property
+    def store(self) -> Store:
+        clauses = self.lowered.core.clauses
+        constants = (value for c in clauses for literal in (c.head, *c.body) for value in literal_constants(literal))
+        names = [value for value in constants if isinstance(value, str)]
+        return Store(self.facts, self.stated, self.lowered.core.temporal, names, self.memory)
+
+    def load(self) -> None:
+        """Put the facts that the rules use into the database now, so that no question pays for it."""
+        for predicate in {
+            call.predicate: None for clause in self.lowered.core.clauses for call, _ in calls(clause.body)
+        }:
+            if self.store.has_facts(predicate):
+                self.store.table(predicate)
+
+    def report_facts_outside_table(self) -> None:
+        """For the commands that work on the fact table alone."""
+        if self.stated:
+            verb = "is" if len(self.stated) == 1 else "are"
+            problem = f"{counted(len(self.stated), 'fact')} in rule files {verb} left out, this one first"
+            notify(f"{problem}: a fact table has room only for a subject and an object", self.stated[0].place)
+
+    def program_for(self, queries: Sequence[Query], evidence: Sequence[Query], depth: int | None) -> tuple[Core, bool]:
+        """The whole program that answers these queries, and whether the depth changed it."""
+        core = reduce(Core.__add__, (query.core for query in (*queries, *evidence)), self.lowered.core)
+        answers, observed = ([query.answer for query in group] for group in (queries, evidence))
+        limited = None if depth is None else limit_depth(core, depth, answers, observed)
+        return limited or core, limited is not None
+
+    @contextmanager
+    def ground(self, queries: Sequence[Query], evidence: Sequence[Query], depth: int | None = None) -> Iterator[Ground]:
+        core, is_cut = self.program_for(queries, evidence, depth) if depth is not None else (None, False)
+        try:
+            with (
+                self._own_grounder(core, self.most_instances)
+                if core and is_cut
+                else self._shared_grounder(queries, evidence) as grounder
+            ):
+                ground = _ground(grounder, queries, evidence)
+                if is_cut and depth is not None:
+                    self._report_cut(queries, depth, grounder.workspace.spent)
+                yield ground
+        except ExplosionError as error:
+            raise LimitError(f"{error}\n{self._advice(queries, evidence, depth)}") from None
+
+    def conditions(self, ground: Ground) -> Conditions:
+        """Raises ImpossibleError where it is plain that they cannot hold."""
+        key = ground.grounder, tuple(query.goal for query in ground.evidence)
+        if self._conditions is None or self._conditions[:2] != key:
+            self._conditions = *key, split_conditions(self.store.lineage, ground.required)
+        return self._conditions[2]
+
+    @contextmanager
+    def _shared_grounder(self, queries: Sequence[Query], evidence: Sequence[Query]) -> Iterator[Grounder]:
+        grounder = self._grounder = self._grounder or Grounder(self.store, self.lowered.core, self.most_instances)
+        try:
+            with grounder.extended(reduce(Core.__add__, (query.core for query in (*queries, *evidence)), Core())):
+                yield grounder
+        finally:
+            if grounder.is_broken:
+                self._grounder = None
+                grounder.close()
+
+    @contextmanager
+    def _own_grounder(self, core: Core, most_instances: int) -> Iterator[Grounder]:
+        grounder = Grounder(self.store, core, most_instances)
+        try:
+            yield grounder
+        finally:
+            grounder.close()
+
+    def _report_cut(self, queries: Sequence[Query], depth: int, instances: int) -> None:
+        """Rules may allow deep proofs that these facts do not have; look, if that costs little."""
+        with (
+            suppress(LimitError, InputError),
+            self._own_grounder(self.program_for(queries, (), None)[0], min(instances + 50_000, 500_000)) as grounder,
+        ):
+            roots = np.concatenate([grounder.atoms(query.answer)[1] for query in queries])
+            if deepest_proof(grounder.lineage, roots) <= depth:
+                return
+        notify(
+            f"--depth {depth} cut deeper proofs: answers are exact for the bounded program, and may be lower for it"
+        )
+
+    def _advice(self, queries: Sequence[Query], evidence: Sequence[Query], asked: int | None) -> str:
+        """Find a depth that works by trying it, with room to spare for counting."""
+        works = None
+        with suppress(ExplosionError):
+            for depth in range(1, min(asked or _DEPTHS_TRIED + 1, _DEPTHS_TRIED + 1)):
+                with suppress(InputError):
+                    core, is_cut = self.program_for(queries, evidence, depth)
+                    if not is_cut:
+                        break
+                    with self._own_grounder(core, self.most_instances // (20 if works else 1)) as grounder:
+                        _ground(grounder, queries, evidence)
+                    works = depth
+        narrower = "ask a narrower goal, leave out rules, or raise the limit with a larger --memory"
+        return f"--depth {works} works; or {narrower}" if works else f"No --depth helps: {narrower}"
+
+
+def _ground(grounder: Grounder, queries: Sequence[Query], evidence: Sequence[Query]) -> Ground:
+    violations = grounder.violations()
+    observed = np.array([next(iter(grounder.atoms(query.answer)[1]), FALSE) for query in evidence], np.int32)
+    return Ground(grounder, [grounder.atoms(query.answer) for query in queries], evidence, observed, violations)

@@ -1,0 +1,131 @@
+"""The engines of one knowledge base: one for each way of reading its program that has been asked for."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from coalesce.errors import InputError
+from coalesce.facts import FactTable
+from coalesce.policies import POLICIES
+from plp.arguments import check_choice
+from plp.engine import Engine
+from plp.inputs import Inputs
+from rewriting.checks import unknown_atoms
+from rewriting.coalescing_rules import rules_for_coalescing
+from rewriting.lowering import Lowered, Vocabulary, goal_as_rule, is_fact, lower
+from rewriting.model import Goal, Predicate, Program
+from rewriting.normalize import normalize
+from rewriting.signatures import without_times
+from rewriting.walk import rule_atoms
+from translators.facts.folders import is_benchmark_folder, read_splits
+
+RULE_CHOICES = ("instance", "binding")
+
+
+@dataclass(frozen=True)
+class Reading:
+    rule_choice: str = "instance"
+    coalesce: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("rule_choice", self.rule_choice, RULE_CHOICES)
+        check_choice("coalesce", self.coalesce, POLICIES)
+
+    def but(self, rule_choice: str | None, coalesce: str | None) -> "Reading":
+        return Reading(rule_choice or self.rule_choice, coalesce or self.coalesce)
+
+
+class Engines:
+    def __init__(self, inputs: Inputs, memory: int | None) -> None:
+        self._inputs, self._memory = inputs, memory
+        self._vocabulary = inputs.vocabulary()
+        self._engines: dict[tuple[Reading, frozenset[Predicate] | None], Engine] = {}
+
+    @property
+    def has_facts(self) -> bool:
+        return bool(self._inputs.tables) or any(map(is_fact, self._inputs.program.rules))
+
+    def get(self, reading: Reading, goals: Sequence[Goal] = ()) -> Engine:
+        if (reading, None) not in self._engines:
+            self._engines[reading, None] = self.build(reading, self._lower(reading, quietly=bool(self._engines)))
+        engine = self._engines[reading, None]
+        lowered = engine.lowered
+        if not unknown_atoms(
+            [lowered.resolve(lowered.respell(normalize(goal_as_rule(g)))) for g in goals], lowered.signatures
+        ):
+            return engine
+        # A goal that leaves out a relation's last two arguments shows that they are times.
+        lowered = self._lower(reading, goals=goals, quietly=True)
+        if lowered.signatures.temporal == engine.lowered.signatures.temporal:
+            return engine
+        if (reading, lowered.signatures.temporal) not in self._engines:
+            self._engines[reading, lowered.signatures.temporal] = self.build(reading, lowered)
+        return self._engines[reading, lowered.signatures.temporal]
+
+    def for_export(self, reading: Reading, goals: Sequence[Goal], *, coalescing_rules: bool) -> Engine:
+        """Rules without any facts are temporalized as if every relation of two arguments came from a dated table."""
+        vocabulary = self._vocabulary
+        if self.has_facts:
+            engine = self.get(reading, goals)
+        else:
+            used = [atom for rule in self._inputs.program.rules for atom in rule_atoms(normalize(rule))]
+            assumed = frozenset(
+                {a.relation.casefold(): a.relation for a in reversed(used) if len(a.args) == 2}.values()
+            )
+            vocabulary = Vocabulary(assumed, assumed)
+            engine = self.build(reading, self._lower(reading, goals=goals, vocabulary=vocabulary, quietly=False))
+        if not coalescing_rules:
+            return engine
+        stated = {Predicate(name, 2) for name in vocabulary.dated} | {
+            without_times(f.predicate) for f in engine.lowered.facts
+        }
+        extra = Program(rules_for_coalescing(stated & engine.lowered.signatures.temporal))
+        return self.build(reading, self._lower(reading, goals=goals, vocabulary=vocabulary, extra=extra, quietly=True))
+
+    def training_facts(self, reading: Reading) -> tuple[FactTable, FactTable | None]:
+        """A benchmark folder's train and valid splits, or else all the facts."""
+        folders = [s for s in self._inputs.sources if isinstance(s, str | os.PathLike) and is_benchmark_folder(s)]
+        if not folders:
+            engine = self.facts_only(reading)
+            engine.report_facts_outside_table()
+            return engine.facts, None
+        if len(self._inputs.tables) > 1:
+            raise InputError("learn takes a benchmark folder on its own, since it keeps the folder's splits apart")
+        splits = read_splits(folders[0], self._inputs.options)
+        timeline = self._inputs.granularity or splits.train.timeline
+        return splits.train.on(timeline), splits.valid and splits.valid.on(timeline)
+
+    def facts_only(self, reading: Reading) -> Engine:
+        """An engine for reading the facts, which need not wait for thousands of rules to be temporalized."""
+        if (reading, None) in self._engines:
+            return self._engines[reading, None]
+        program = self._inputs.program
+        program = replace(program, rules=tuple(filter(is_fact, program.rules)), queries=(), evidence=())
+        return self.build(reading, lower(program, self._vocabulary, granularity=self._inputs.granularity))
+
+    def build(self, reading: Reading, lowered: Lowered) -> Engine:
+        per_binding = reading.rule_choice == "binding"
+        return Engine(
+            self._inputs.tables, lowered, per_binding=per_binding, policy=reading.coalesce, memory=self._memory
+        )
+
+    def _lower(
+        self,
+        reading: Reading,
+        *,
+        quietly: bool,
+        goals: Sequence[Goal] = (),
+        vocabulary: Vocabulary | None = None,
+        extra: Program | None = None,
+    ) -> Lowered:
+        program = self._inputs.program
+        if program.foreign:
+            raise program.foreign[0].cause
+        return lower(
+            program + (extra or Program()),
+            vocabulary or self._vocabulary,
+            granularity=self._inputs.granularity,
+            per_binding=reading.rule_choice == "binding",
+            goals=goals,
+            quietly=quietly,
+        )

@@ -1,0 +1,1 @@
+"""From a temporalized program to its ground lineage, set at a time, in DuckDB."""

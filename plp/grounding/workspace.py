@@ -1,0 +1,160 @@
+"""What the grounding steps share: the tables so far, and how a clause is joined over them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from coalesce.arrays import Ints
+from plp.grounding.database import Table
+from plp.grounding.definitions import Definitions
+from plp.grounding.demand import Demand, Demands, Steps, distinct_rows
+from plp.grounding.expressions import Sql, constant
+from plp.grounding.faults import ExplosionError
+from plp.grounding.join import Join
+from plp.grounding.store import Store
+from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Window
+from rewriting.model import Predicate, Rule
+
+_MOST_UNITED = 48  # queries in one statement; DuckDB's planning grows faster than linearly
+
+# For each call of a clause: whether to ask for its atoms, and a filter on `{}.lit`.
+Versions = Callable[[Call], tuple[bool, str | None]]
+
+
+class Workspace:
+    def __init__(self, store: Store, core: Core, most_instances: int) -> None:
+        self.store, self.database, self.lineage, self.symbols = store, store.database, store.lineage, store.symbols
+        self.definitions = Definitions(core, store.has_facts)
+        self.demands: dict[Predicate, Demands] = defaultdict(Demands)
+        self.most_instances = most_instances
+        self.blame: Counter[Rule] = Counter()
+        self.spent = 0
+        self.on_progress: Callable[[float], None] = lambda count: None
+        self._tables: dict[Predicate, Table] = {}
+
+    def table(self, predicate: Predicate) -> Table:
+        if not self.definitions.derives(predicate):
+            return self.store.table(self.definitions.facts_of.get(predicate, predicate))
+        if predicate not in self._tables:
+            self._tables[predicate] = Table(self.database, predicate.arity)
+        return self._tables[predicate]
+
+    def forget(self, predicate: Predicate) -> None:
+        if table := self._tables.pop(predicate, None):
+            table.drop()
+        self.demands.pop(predicate, None)
+        self.definitions.remove(predicate)
+
+    def is_temporal(self, predicate: Predicate) -> bool:
+        return predicate in self.definitions.temporal
+
+    def spend(self, clauses: Sequence[Clause], counts: Ints) -> None:
+        """Count the instances of these clauses against the limit."""
+        for clause, count in zip(clauses, counts.tolist(), strict=True):
+            self.spent += count
+            if clause.origin and count:
+                self.blame[clause.origin] += count
+        self.on_progress(int(counts.sum()))
+        if self.spent > self.most_instances:
+            raise ExplosionError(f"the goal needs more than {self.most_instances:,} rule instances", self.blame)
+
+    def limited(self, queries: Sequence[str], scratch: list[str]) -> str:
+        """All their rows, cut off just past the limit, so that no join can run away."""
+        limit = f"LIMIT {self.most_instances - self.spent + 1}"
+        if len(queries) <= _MOST_UNITED:
+            return f"(SELECT * FROM ({' UNION ALL '.join(queries)}) {limit})"
+        scratch.append(name := self.database.new_name())
+        for first in range(0, len(queries), _MOST_UNITED):
+            action = f"INSERT INTO {name}" if first else f"CREATE TABLE {name} AS"
+            self.database.run(f"{action} FROM {self.limited(queries[first : first + _MOST_UNITED], scratch)}")
+            if self.database.fetch(f"SELECT count(*) FROM {name}")[0][0] > self.most_instances - self.spent:
+                break
+        return name
+
+    def join(
+        self,
+        clause: Clause,
+        demand: Demand,
+        scratch: list[str],
+        *,
+        keys: str | None = None,
+        versions: Versions | None = None,
+    ) -> Steps[Join | None]:
+        """The instances of the clause whose heads are demanded, or None where there plainly are none.
+
+        `keys` is the demand's relation, if it has one already.
+        """
+        join = Join(clause, self.symbols)
+        if len(demand.keys) == 1:
+            values = [constant(code) for code in demand.keys[0].tolist()]
+        else:
+            alias = join.add_source(keys or self.database.rows(demand.keys, scratch))
+            values = [Sql(f"{alias}.k{index}", demand_column=index) for index in range(len(demand.positions))]
+        for position, value in zip(demand.positions, values, strict=True):
+            arg = clause.head.args[position]
+            if join.knows(arg) and value.constant is not None and join.scope.value(arg).constant != value.constant:
+                return None
+            join.unify(arg, value)
+        for literal in self.definitions.ordered(clause, frozenset(join.bindings)):
+            call = literal.body[0] if isinstance(literal, Absent) and literal.body else literal
+            if isinstance(call, Call):
+                window = demand.window if call.contains_head else call.window
+                asks, version = versions(call) if versions else (True, None)
+                if asks and (needed := self._demand_for(call, window, join, demand)):
+                    yield call.predicate, needed
+                table = self.table(call.predicate)
+                if isinstance(literal, Absent):
+                    if table.size:
+                        join.add_negated_atom(call, table.sql())
+                elif not table.size:
+                    return None
+                else:
+                    alias = join.add_atom(call, table.sql(), temporal=self.is_temporal(call.predicate), window=window)
+                    if version:
+                        join.require(version.format(alias))
+            elif isinstance(literal, Absent):
+                join.add_negated_tests([test for test in literal.body if not isinstance(test, Call | Absent)])
+            else:
+                assert not isinstance(literal, Call)
+                join.add_test(literal)
+        if demand.window != ALWAYS:
+            begin, end = (join.scope.value(arg).code for arg in clause.head.args[-2:])
+            join.require_touching(begin, end, demand.window)
+        return join
+
+    def _demand_for(self, call: Call, window: Window, join: Join, outer: Demand) -> Demand | None:
+        predicate, definitions = call.predicate, self.definitions
+        if predicate in definitions.periods:
+            window = ALWAYS  # where a period begins depends on atoms outside any window
+        if not definitions.derives(predicate) or self.demands[predicate].cover_everything_in(window):
+            return None
+        inputs = definitions.inputs.get(predicate)
+        if inputs is None:
+            # In a recursion, a demand for computed values could go on for ever where the atoms themselves do not.
+            recursive = predicate in definitions.dependencies.recursion_of(join.clause.head.predicate)
+            positions = tuple(
+                index
+                for index, arg in enumerate(call.args[: -2 if self.is_temporal(predicate) else None])
+                if join.knows(arg) and not (recursive and join.scope.value(arg).computed)
+            )
+        else:
+            positions = tuple(range(inputs))
+        values = [join.scope.value(call.args[index]) for index in positions]
+        if not values:
+            return Demand(window=window)
+        if inputs is None and all(value.constant is not None or value.demand_column is not None for value in values):
+            columns = [
+                np.full(len(outer.keys), value.constant)
+                if value.demand_column is None
+                else outer.keys[:, value.demand_column]
+                for value in values
+            ]
+            return Demand(positions, distinct_rows(np.column_stack(columns)), window)
+        named = [f"{value.code} AS k{index}" for index, value in enumerate(values)]
+        present = " AND ".join(f"{value.code} IS NOT NULL" for value in values if value.computed) or "true"
+        rows = self.limited([join.select(named, also=present)], [])
+        *columns, counts = self.database.fetch(f"SELECT *, count(*) FROM {rows} GROUP BY ALL ORDER BY ALL")
+        if counts.sum() > self.most_instances - self.spent:
+            self.spend([join.clause], counts.sum(keepdims=True))
+        return Demand(positions, np.column_stack(columns), window)

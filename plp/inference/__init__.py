@@ -1,0 +1,1 @@
+"""From the ground lineage to probabilities."""

@@ -1,0 +1,61 @@
+"""The probability of the answers to goals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from coalesce.errors import InputError
+from plp.answers import Answers, to_atom_frame, to_frame
+from plp.contradiction import contradiction
+from plp.engine import Engine, Ground
+from plp.inference.conditions import ImpossibleError
+from plp.inference.marginals import marginals
+from plp.inference.settings import Settings
+from plp.questions import Question, report_unknown_entities
+from rewriting.queries import Query
+
+BACKENDS = ("plp", "problog")
+COMPILERS = ("sdd", "ddnnf")
+
+
+@dataclass(frozen=True)
+class Request:
+    question: Question
+    settings: Settings
+    backend: str
+    compiler: str
+
+
+def answer_table(engine: Engine, request: Request) -> pd.DataFrame:
+    question, symbols, timeline = request.question, engine.store.symbols, engine.lowered.timeline
+    if not question.goals:
+        raise InputError("there is nothing to answer: give a goal with -q, or put query(...) lines in a rule file")
+    queries, evidence = question.rewrite_goals(engine.lowered), question.rewrite_evidence(engine.lowered)
+    report_unknown_entities([*queries, *evidence], engine.store)
+    if request.backend == "problog":
+        from plp.backends.problog import answer_with_problog
+        from plp.exporting import prepare_export
+
+        every = answer_with_problog(
+            prepare_export(engine, queries, evidence, question.depth), symbols, request.compiler
+        )
+    else:
+        with engine.ground(queries, evidence, question.depth) as ground:
+            every = count_answers(engine, ground, queries, request.settings)
+    every = [answers.tidied() for answers in every]
+    return to_frame(every[0], symbols, timeline) if question.is_asked else to_atom_frame(every, symbols, timeline)
+
+
+def count_answers(engine: Engine, ground: Ground, queries: Sequence[Query], settings: Settings) -> list[Answers]:
+    roots = np.concatenate([literals for _, literals in ground.answers])
+    try:
+        estimates = marginals(engine.store.lineage, roots, engine.conditions(ground), settings)
+    except ImpossibleError:
+        raise contradiction(engine, ground) from None
+    ends = np.cumsum([len(literals) for _, literals in ground.answers])
+    return [
+        Answers(query, arguments, estimates.take(slice(end - len(literals), end)))
+        for query, (arguments, literals), end in zip(queries, ground.answers, ends, strict=True)
+    ]

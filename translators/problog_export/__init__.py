@@ -1,0 +1,1 @@
+"""Writing a temporalized program as a ProbLog program that gives the same numbers."""

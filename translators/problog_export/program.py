@@ -1,0 +1,204 @@
+"""The whole exported file.
+
+What needs machinery of ProbLog's, such as negation over time, stands in a block under its source, so that plp can
+read the file back: see `translators.language.blocks`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from coalesce.facts import FactTable
+from rewriting.core import (
+    ADD_MONTHS,
+    VIOLATION,
+    Call,
+    Choice,
+    Clause,
+    Core,
+    Fact,
+    calls,
+    internal,
+    is_internal,
+    table_predicates,
+)
+from rewriting.lowering import Lowered, asks_for_binding
+from rewriting.model import And, Atom, Const, Goal, Predicate, Rule, Var
+from rewriting.printing import show_body, show_relation, show_rule, show_term
+from rewriting.queries import Query
+from rewriting.signatures import with_times
+from rewriting.walk import map_variables, variables
+from translators.language.blocks import checksum
+from translators.problog_export import support
+from translators.problog_export.clauses import ClauseWriter
+from translators.problog_export.facts import stated_lines, table_lines
+from translators.problog_export.names import RelationNames
+
+_TICKS = {"month": "Times count months from January of year 0", "day": "Times count days from 1970-01-01"}
+
+
+@dataclass(frozen=True)
+class Export:
+    lowered: Lowered
+    core: Core  # the program, its queries and its evidence, as the grounder would run them
+    facts: FactTable
+    stated: Sequence[Fact]
+    queries: Sequence[Query] = ()
+    evidence: Sequence[Query] = ()
+    per_binding: bool = False
+    # Whether `core` no longer means what the user's rules do, as under a depth limit: its sources are then left out.
+    is_altered: bool = False
+
+
+class ProgramWriter:
+    def __init__(self, export: Export) -> None:
+        self._export, core = export, export.core
+        self._used = {call.predicate for clause in core.clauses for call, _ in calls(clause.body)}
+        self._used |= {periods.source for periods in core.periods}
+        self._defined = {clause.head.predicate for clause in core.clauses} | {fact.predicate for fact in export.stated}
+        self._defined |= {choice.predicate for choice in core.choices} | {periods.predicate for periods in core.periods}
+        self._defined |= set(table_predicates(export.facts.relations, core.temporal))
+        self.names = RelationNames(p.name for p in self._used | self._defined if not is_internal(p))
+        self._writer = ClauseWriter(self.names, core.inputs(), has_open_ends=bool(core.temporal))
+        self._soft_choices: dict[int, Predicate] = {}
+
+    def parts(self, *, plain_queries: bool = True) -> Iterator[str]:
+        """The text, to be joined by line breaks. Without `plain_queries`, each query is of its `answer`."""
+        export = self._export
+        asked = {p: query for query in (*export.queries, *export.evidence) for p in _defined_by(query)}
+        rules: dict[int, list[Clause | Choice]] = defaultdict(list)
+        goals: dict[int, list[Clause | Choice]] = defaultdict(list)
+        every: list[Clause | Choice] = [*export.core.clauses, *export.core.choices]
+        for part in every:
+            query = asked.get(part.head.predicate if isinstance(part, Clause) else part.predicate)
+            (goals[id(query)] if query else rules[id(part.origin)]).append(part)
+        sections = [self._rule(parts) for parts in rules.values()]
+        sections += [self._evidence(query, goals[id(query)]) for query in export.evidence]
+        sections += [self._query(query, goals[id(query)], plain_queries) for query in export.queries]
+        yield from self._header()
+        for lines in (*sections, self._support()):
+            yield from ("", *lines) if lines else ()
+        if len(export.facts) or export.stated:
+            yield ""
+        yield from stated_lines(export.stated, self.names)
+        yield from table_lines(export.facts, export.core.temporal, self.names)
+        yield ""
+
+    def _header(self) -> Iterator[str]:
+        timeline, temporal = self._export.lowered.timeline, self._export.lowered.signatures.temporal
+        yield "% A ProbLog program, written by plp."
+        if temporal:
+            yield "% The last two arguments of a temporal relation are its begin and end; 1e999 is an open end."
+        if timeline.has_dates:
+            yield f"% {_TICKS[timeline.unit]}."
+        yield "%! names percent-encoded"
+        if timeline.unit != "year":
+            yield f"%! timeline {timeline.unit}{'' if timeline.calendar else ' ticks'}"
+        for name, arity in sorted(temporal):
+            yield _ascii(f"%! temporal {show_relation(name, 0)}/{arity}")
+
+    def _lines(self, parts: Sequence[Clause | Choice]) -> list[str]:
+        lines = []
+        for part in parts:
+            if isinstance(part, Choice):
+                lines.append(self._writer.choice(part))
+            elif part.breakers is None or not isinstance(part.probability, Const):
+                lines.append(self._writer.clause(part))
+            else:
+                if id(part.origin) not in self._soft_choices:
+                    choice = self._soft_choices[id(part.origin)] = internal(f"enforced{len(self._soft_choices) + 1}", 1)
+                    lines.append(f"{part.probability.value!r}::{self.names[choice]}(_).")
+                lines.append(self._writer.clause(part, self._soft_choices[id(part.origin)]))
+        return lines
+
+    def _rule(self, parts: Sequence[Clause | Choice]) -> list[str]:
+        origin, lines = parts[0].origin, self._lines(parts)
+        if origin is None:
+            return lines
+        source = _ascii(show_rule(_ascii_variables(origin), with_notes=True))
+        if self._export.is_altered or all(map(self._reads_back, parts)):
+            return [f"% {source}", *lines] if lines != [source.replace(" :: ", "::")] else lines
+        if self._export.per_binding or asks_for_binding(origin):
+            origin = replace(origin, notes={**origin.notes, "choice": "binding"})
+        return _block(_source(origin.in_ticks, show_rule(_ascii_variables(origin), with_notes=True)), lines)
+
+    def _reads_back(self, part: Clause | Choice) -> bool:
+        """Whether plp would take this clause, as ProbLog has it, to mean the same."""
+        if isinstance(part, Choice) or is_internal(part.head.predicate) or ADD_MONTHS in repr(part.body):
+            return False
+        after_negation = self._export.lowered.signatures.after_negation
+        avoided = after_negation | set(map(with_times, after_negation))
+        return not any(is_internal(call.predicate) or call.predicate in avoided for call, _ in calls(part.body))
+
+    def _evidence(self, query: Query, parts: Sequence[Clause | Choice]) -> list[str]:
+        lines = [*self._lines(parts), f"evidence({self.names[query.answer]}, true)."]
+        return self._under_goal(query.goal, f"evidence({_goal_text(query.goal)}).", lines)
+
+    def _query(self, query: Query, parts: Sequence[Clause | Choice], plain: bool) -> list[str]:
+        goal, clause = query.goal, parts[0]
+        is_one_atom = len(parts) == 1 and isinstance(clause, Clause) and len(clause.body) == 1
+        if plain and is_one_atom and isinstance(clause, Clause) and clause.head.predicate == query.answer:
+            atom = clause.body[0]
+            projects = isinstance(atom, Call) and any(
+                isinstance(a, Var) and a not in clause.head.args for a in atom.args
+            )
+            if isinstance(atom, Call) and not projects and not is_internal(atom.predicate):
+                return [self._writer.query(atom)]
+        names = [
+            Var(f"{c.name}#{end}" if len(c.positions) > 1 else c.name)
+            for c in query.columns
+            for end in ("begin", "end")[: len(c.positions)]
+        ]
+        args = (*names, Var("Begin#q"), Var("End#q")) if query.is_timeline else tuple(names)
+        lines = [*self._lines(parts), self._writer.query(Call(query.answer, args))]
+        when = f", {goal.when.mode}({show_term(goal.when.begin)}, {show_term(goal.when.end)})" if goal.when else ""
+        return lines if query.is_self_join else self._under_goal(goal, f"query({_goal_text(goal)}{when}).", lines)
+
+    def _under_goal(self, goal: Goal, source: str, lines: list[str]) -> list[str]:
+        return lines if self._export.is_altered else _block(_source(goal.in_ticks, source), lines)
+
+    def _support(self) -> list[str]:
+        core, names = self._export.core, self.names
+        lines = [f"evidence({names[VIOLATION]}, false)."] if VIOLATION in self._defined else []
+        lines += [line for periods in core.periods for line in support.periods_clauses(periods, names)]
+        lines += support.least(names) if core.periods else []
+        lines += support.KNOWN if "known" in self._writer.used_builtins else []
+        lines += support.add_months(names) if ADD_MONTHS in self._writer.used_builtins else []
+        for predicate in sorted(self._used - self._defined):
+            # ProbLog refuses to call a relation that has no clause at all.
+            blanks = f"({', '.join('_' * predicate.arity)})" if predicate.arity else ""
+            lines.append(f"{names[predicate]}{blanks} :- fail.")
+        return _block("%! support", lines) if lines and not self._export.is_altered else lines
+
+
+def _defined_by(query: Query) -> set[Predicate]:
+    return {clause.head.predicate for clause in query.core.clauses}
+
+
+def _source(in_ticks: bool, clause: str) -> str:
+    return _ascii(f"%! source{'-ticks' if in_ticks else ''} {clause}")
+
+
+def _block(first: str, lines: list[str]) -> list[str]:
+    return [first, *lines, f"%! end {checksum([first, *lines])}"]
+
+
+def _goal_text(goal: Goal) -> str:
+    body = _ascii_variables(Rule((), goal.body)).body
+    if isinstance(body, Atom) and not any(variable.name.startswith("_") for variable in variables(body)):
+        return show_body(body)
+    # In a query of one atom, ProbLog's `_` lists every value. In any other body it is projected away.
+    return f"({show_body(And((body, Atom('true'))) if isinstance(body, Atom) else body)})"
+
+
+def _ascii_variables(rule: Rule) -> Rule:
+    def renamed(variable: Var) -> Var:
+        name = variable.name
+        return variable if name.isascii() else Var(f"{'_' if name[0] == '_' else 'V'}{name.encode().hex()}")
+
+    return map_variables(rule, renamed)
+
+
+def _ascii(text: str) -> str:
+    """ProbLog reads files in the locale's encoding. Only quoted names hold other characters, and take escapes."""
+    return text if text.isascii() else "".join(c if c.isascii() else f"\\x{ord(c):x}\\" for c in text)

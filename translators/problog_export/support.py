@@ -1,0 +1,83 @@
+"""ProbLog definitions of what plp has built in: periods, gaps, `known`, and calendar arithmetic."""
+
+from rewriting.core import Periods, internal, plain_name
+from translators.problog_export.clauses import ADD_MONTHS_PREDICATE, clause_text
+from translators.problog_export.names import RelationNames
+
+KNOWN = ["known(T) :- T \\== 1e999, T \\== -1e999."]
+_LEAST = internal("least", 3)
+
+
+def least(names: RelationNames) -> list[str]:
+    name = names[_LEAST]
+    return [
+        f"{name}([], Least, Least).",
+        f"{name}([H|T], SoFar, Least) :- Lower is min(H, SoFar), {name}(T, Lower, Least).",
+    ]
+
+
+def periods_clauses(periods: Periods, names: RelationNames) -> list[str]:
+    """`possible/1` finds the endpoints that an atom could have in any world, so the periods are the same in all."""
+    key = "".join(f"K{index}, " for index in range(1, periods.predicate.arity - 1))
+    own, source = names[periods.predicate], names[periods.source]
+    cut, period, covered = (
+        names[internal(f"{role}_{plain_name(periods.predicate)}", periods.predicate.arity)]
+        for role in ("cut", "period", "covered")
+    )
+    covering = [f"{source}({key}B, E)", "B =< S", "T =< E"]
+    clauses = [
+        f"{cut}({key}-1e999).",
+        clause_text(f"{cut}({key}B)", [f"possible({source}({key}B, _))", "B < 1e999"]),
+        clause_text(f"{cut}({key}After)", [f"possible({source}({key}_, E))", "E < 1e999", "After is E + 1"]),
+        clause_text(
+            f"{period}({key}S, T)",
+            [
+                f"{cut}({key}S)",
+                f"findall(C, ({cut}({key}C), C > S), Later)",
+                f"{names[_LEAST]}(Later, 1e999, Next)",
+                "T is Next - 1",
+            ],
+        ),
+    ]
+    if periods.gaps:
+        return [
+            *clauses,
+            clause_text(f"{covered}({key}S, T)", covering),
+            clause_text(f"{own}({key}S, T)", [f"{period}({key}S, T)", f"\\+ {covered}({key}S, T)"]),
+        ]
+    return [
+        *clauses,
+        clause_text(f"{own}({key}S, T)", [f"possible({source}({key}_, _))", f"{period}({key}S, T)", *covering]),
+    ]
+
+
+def add_months(names: RelationNames) -> list[str]:
+    """Days count from 1970-01-01. Months count from March of year 0, which puts each leap day at a year's end."""
+    add, first_day = names[ADD_MONTHS_PREDICATE], names[internal("first_day", 2)]
+    return [
+        clause_text(
+            f"{first_day}(Month, Day)",
+            [
+                "Y is Month // 12",
+                "Day is 365 * Y + Y // 4 - Y // 100 + Y // 400 + (153 * (Month mod 12) + 2) // 5 - 719468",
+            ],
+        ),
+        clause_text(f"{add}(Time, _, Day)", ["Day is Time", "abs(Day) =:= 1e999"]),
+        clause_text(
+            f"{add}(Time, Months, Shifted)",
+            [
+                "Day is Time",
+                "abs(Day) < 1e999",
+                "Guess is (Day + 719468) * 4800 // 146097",
+                "between(-1, 1, Error)",
+                "Month is Guess + Error",
+                f"{first_day}(Month, First)",
+                f"{first_day}(Month + 1, Next)",
+                "First =< Day",
+                "Day < Next",
+                f"{first_day}(Month + Months, NewFirst)",
+                f"{first_day}(Month + Months + 1, NewNext)",
+                "Shifted is min(NewFirst + Day - First, NewNext - 1)",
+            ],
+        ),
+    ]
