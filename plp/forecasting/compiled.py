@@ -13,12 +13,17 @@ from coalesce.errors import import_extra
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+_njit = import_extra("numba", "learn", "forecasting").njit
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use. The cache misses edits to a callee in another file: delete `__pycache__` after one."""
-    numba = import_extra("numba", "learn", "forecasting")
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, _njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that makes no array, and so need not count references: that would cost more than its own work."""
+    return cast(_Function, _njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coalesce.arrays import Ints
-from plp.forecasting.compiled import kernel, with_room
+from plp.forecasting.compiled import kernel, lean_kernel, with_room
 from plp.forecasting.history import ANYONE, History, latest_event, links_between, links_from
 from plp.forecasting.plans import ATOM, FILLS, KNOWN_SLOT, RELATION, SOURCE, TARGET, Plans
 from plp.forecasting.queries import Queries
@@ -24,7 +24,7 @@ class Scoring(NamedTuple):
     stop_after: int = 20
 
 
-@kernel
+@lean_kernel
 def _ground(
     history: History, plans: Plans, plan: int, queries: Queries, query: int, work: Ints, found: Ints, best: Ints
 ) -> int:
@@ -76,7 +76,7 @@ def _ground(
     return size
 
 
-@kernel
+@lean_kernel
 def _all_different(plans: Plans, plan: int, slots: Ints) -> bool:
     same = False
     for pair in range(plans.first_different[plan], plans.first_different[plan + 1]):
@@ -84,7 +84,7 @@ def _all_different(plans: Plans, plan: int, slots: Ints) -> bool:
     return not same
 
 
-@kernel
+@lean_kernel
 def _date(history: History, links: Ints, atoms: int, in_order: bool, queries: Queries, events: Ints) -> bool:
     """Pick the latest event of each link that keeps the order, from the last atom back. False if there is none."""
     before = queries.time
@@ -142,7 +142,7 @@ def find_matches(
     return matches[:size], scores[:size]
 
 
-@kernel
+@lean_kernel
 def _insert(matches: Ints, scores: Scores, first: int, new: int) -> int:
     """Put a match into a chain, and return the chain's first."""
     previous, following = -1, first
@@ -155,7 +155,7 @@ def _insert(matches: Ints, scores: Scores, first: int, new: int) -> int:
     return first
 
 
-@kernel
+@lean_kernel
 def _compare(matches: Ints, scores: Scores, left: int, right: int) -> int:
     """The sign of the lexicographic comparison of two chains."""
     while left >= 0 and right >= 0 and scores[left] == scores[right]:
@@ -165,7 +165,7 @@ def _compare(matches: Ints, scores: Scores, left: int, right: int) -> int:
     return 1 if scores[left] > scores[right] else -1
 
 
-@kernel
+@lean_kernel
 def _leaders_differ(matches: Ints, scores: Scores, first_match: Ints, candidates: Ints, leaders: Ints) -> bool:
     for number, candidate in enumerate(candidates):
         place = min(number, len(leaders))

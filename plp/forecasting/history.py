@@ -8,7 +8,7 @@ import numpy as np
 from coalesce.arrays import Ints, run_starts, sort_order
 from coalesce.errors import counted, notify
 from coalesce.facts import FactTable
-from plp.forecasting.compiled import kernel
+from plp.forecasting.compiled import lean_kernel
 
 # A stand-in entity, with an edge to every object of a relation: `r(_, Y)` is an edge from it.
 ANYONE = -1
@@ -92,7 +92,7 @@ class History(NamedTuple):
         return len(self.first_fan) - 2
 
 
-@kernel
+@lean_kernel
 def first_at_least(values: Ints, low: int, high: int, wanted: int) -> int:
     """Binary search in `values[low:high]`."""
     while low < high:
@@ -104,7 +104,7 @@ def first_at_least(values: Ints, low: int, high: int, wanted: int) -> int:
     return low
 
 
-@kernel
+@lean_kernel
 def links_from(history: History, source: int, relation: int) -> tuple[int, int]:
     """The range of links that leave this source by this relation."""
     end = history.first_fan[source + 2]
@@ -114,7 +114,7 @@ def links_from(history: History, source: int, relation: int) -> tuple[int, int]:
     return history.first_link[fan], history.first_link[fan + 1]
 
 
-@kernel
+@lean_kernel
 def links_between(history: History, source: int, relation: int, target: int) -> tuple[int, int]:
     """A range of one link, or of none."""
     low, high = links_from(history, source, relation)
@@ -122,7 +122,7 @@ def links_between(history: History, source: int, relation: int, target: int) -> 
     return (link, link + 1) if link < high and history.link_target[link] == target else (0, 0)
 
 
-@kernel
+@lean_kernel
 def latest_event(history: History, link: int, since: int, before: int) -> int:
     """The last event of a link with `since <= time < before`, or -1."""
     low = history.first_event[link]

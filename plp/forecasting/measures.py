@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints
-from plp.forecasting.compiled import kernel
+from plp.forecasting.compiled import kernel, lean_kernel
 from plp.forecasting.history import ANYONE, History, links_from
 
 MEASURES = ("age", "count", "heat", "share")
@@ -69,7 +69,7 @@ def new_reach(entities: int) -> Reach:
     )
 
 
-@kernel
+@lean_kernel
 def follow(history: History, links: Floats, bodies: Bodies, rule: int, known: int, reach: Reach) -> int:
     """Fill `reach` along a rule's path, and return its last step.
 

@@ -103,8 +103,16 @@ def _confidence(rule: Rule) -> float:
         case None:
             return 1.0
         case Const(int() | float() as value) if 0 <= value <= 1:
-            return float(value)
+            return _unrounded(float(value), rule)
     raise UnsupportedShapeError("has a probability that is not a plain number from 0 to 1")
+
+
+def _unrounded(confidence: float, rule: Rule) -> float:
+    """The ratio of the supports, if the confidence is that to six places. The last bits can decide the early stop."""
+    match rule.notes:
+        case {"support": int(support), "body_support": int(body_support)} if 0 <= support <= body_support > 0:
+            return support / body_support if round(support / body_support, 6) == confidence else confidence
+    return confidence
 
 
 def _is_ordered(head: Atom, atoms: list[Atom], tests: list[Compare], entities: set[End]) -> bool:

@@ -12,7 +12,8 @@ from plp.forecasting.paths import PathSource
 from plp.forecasting.plans import Plan, plan_of
 from plp.forecasting.queries import Source
 from plp.forecasting.recency import Fitted, RecencySource, fitted_of, forecast_relation, link_of
-from plp.forecasting.shapes import OTHER_TIMES, UnsupportedShapeError, shape_of
+from plp.forecasting.shapes import OTHER_TIMES, Shape, UnsupportedShapeError, number_in_notes, shape_of
+from plp.forecasting.writing import LEAST_BODY_SUPPORT, LEAST_CONFIDENCE
 from rewriting.model import Program, Rule
 
 
@@ -35,6 +36,10 @@ class SortedRules:
         shape = shape_of(rule)
         if kind == "recency":
             self.fitted += [fitted_of(shape, names, self.link_name, inverse=side) for side in shape.sides()]
+        elif kind == "walk" and _is_too_weak(shape):
+            raise UnsupportedShapeError(
+                f"is a walk with a confidence below {LEAST_CONFIDENCE} or a body support below {LEAST_BODY_SUPPORT}"
+            )
         elif shape.ordered or not shape.dated:
             self.plans += [plan_of(shape, names, inverse=side) for side in shape.sides()]
         else:
@@ -68,8 +73,13 @@ def sort_rules(program: Program, names: Names, only: int | None = None) -> Sorte
             rules.unsupported[str(error)].append(rule)
     for why, left_out in rules.unsupported.items():
         which = "it" if len(left_out) == 1 else "each"
-        notify(f"left out {counted(len(left_out), 'rule')} that cannot forecast: {which} {why}", left_out[0].place)
+        notify(f"did not apply {counted(len(left_out), 'rule')}: {which} {why}", left_out[0].place)
     return rules
+
+
+def _is_too_weak(shape: Shape) -> bool:
+    body_support = number_in_notes(shape.rule, "body_support", LEAST_BODY_SUPPORT)
+    return shape.confidence < LEAST_CONFIDENCE or body_support < LEAST_BODY_SUPPORT
 
 
 def _wanted(rules: Sequence[Rule], names: Names, only: int | None) -> list[Rule]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints
-from plp.forecasting.compiled import kernel
+from plp.forecasting.compiled import kernel, lean_kernel
 from plp.forecasting.history import ANYONE, History, latest_event, links_between
 from plp.forecasting.measures import AGE, COUNT, MEASURES, Bodies, follow, new_reach
 from plp.forecasting.queries import Queries
@@ -21,7 +21,7 @@ class Fit(NamedTuple):
     ends_group: Bools
 
 
-@kernel
+@lean_kernel
 def _strength(parameters: Floats, rule: int, measures: Floats, entity: int) -> float:
     log_strength = parameters[rule, 0]
     for measure in range(len(MEASURES)):
@@ -53,7 +53,7 @@ def score_all(history: History, links: Floats, bodies: Bodies, fit: Fit, queries
     return scores
 
 
-@kernel
+@lean_kernel
 def _share_out(logs: Floats, reached: Bools) -> None:
     """Everything unreached counts as one entity, so that no score depends on names that only the future holds."""
     largest = 0.0

@@ -11,6 +11,8 @@ from coalesce.timeline import Timeline, is_known
 from plp.forecasting.history import Edges, edges_of, mention_uncertainty, undirected
 from rewriting.model import And, Atom, Compare, Const, Duration, Head, Interval, Op, Rule, Term, Var
 
+# TLogic applies no walk rule below these.
+LEAST_CONFIDENCE, LEAST_BODY_SUPPORT = 0.01, 2
 ANY = Var("_")
 SIDES = ("object", "subject")  # what a rule asks for, by whether its head is inverse
 

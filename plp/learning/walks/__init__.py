@@ -9,7 +9,15 @@ from coalesce.errors import InputError
 from coalesce.facts import FactTable
 from plp.forecasting.compiled import in_parallel
 from plp.forecasting.history import Edges
-from plp.forecasting.writing import SIDES, check_seed, dated_edges, edge_atom, next_tick_rule
+from plp.forecasting.writing import (
+    LEAST_BODY_SUPPORT,
+    LEAST_CONFIDENCE,
+    SIDES,
+    check_seed,
+    dated_edges,
+    edge_atom,
+    next_tick_rule,
+)
 from plp.learning.walks.sampling import BODY, HEAD, LENGTH, LONGEST, SAME, Graph, count_support, sample_walks
 from plp.progress import progress
 from rewriting.model import Rule, Var
@@ -26,24 +34,26 @@ def learn_walks(
     lengths: Sequence[int] = (1, 2, 3),
     walks: int = 200,
     distribution: str = "exponential",
-    min_confidence: float = 0.01,
-    min_support: int = 2,
+    min_confidence: float = LEAST_CONFIDENCE,
+    min_support: int = 1,
 ) -> list[Rule]:
     """Rules for both sides of every relation, the most confident first. Nothing is tuned, so `valid` is not read.
 
-    `walks` are tried for each relation, side and length. `min_support` bounds the body's support.
+    `walks` are tried for each relation, side and length.
     """
     check_seed(seed)
     _check(lengths, walks, distribution)
     graph = Graph.of(_without_repeats(dated_edges(train)))
     rules = _walk(graph, sorted(set(lengths)), walks, distribution == "exponential", seed)
     body_support, support = _count(graph, rules, seed).T
-    confidence = np.round(support / np.maximum(body_support, 1), 6)
-    kept = np.flatnonzero((confidence >= min_confidence) & (body_support >= max(min_support, 1)))
+    confidence = support / np.maximum(body_support, 1)
+    kept = np.flatnonzero(
+        (confidence >= min_confidence) & (support >= min_support) & (body_support >= LEAST_BODY_SUPPORT)
+    )
     if not len(kept):
         raise InputError(
             f"too little to learn from: no walk gave a rule with a confidence of {min_confidence}"
-            f" and a body support of {min_support} or more"
+            f" and a support of {min_support} or more"
         )
     kept = kept[np.lexsort((-body_support[kept], -confidence[kept], rules[kept, HEAD]))]
     columns = (column[kept].tolist() for column in (rules, confidence, body_support, support))
@@ -100,4 +110,4 @@ def _as_rule(facts: FactTable, row: list[int], confidence: float, body_support: 
     head = edge_atom(facts.relations, row[HEAD], path[0], path[-1])
     notes: dict[str, int | float | str] = {"kind": "walk", "asks": SIDES[row[HEAD] & 1]}
     notes |= {"body_support": body_support, "support": support}
-    return next_tick_rule(confidence, head, body, facts.timeline, notes, ordered=True)
+    return next_tick_rule(round(confidence, 6), head, body, facts.timeline, notes, ordered=True)

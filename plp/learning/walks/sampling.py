@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coalesce.arrays import Ints, sort_order
-from plp.forecasting.compiled import kernel
+from plp.forecasting.compiled import kernel, lean_kernel
 from plp.forecasting.history import Edges, first_at_least
 
 LONGEST = 3
@@ -47,7 +47,7 @@ class Graph(NamedTuple):
         return Graph(edges, *(Sorted.by(major, minor, time) for major, minor in keys))
 
 
-@kernel
+@lean_kernel
 def _span(index: Sorted, major: int, minor: int) -> tuple[int, int]:
     end = index.first[major + 1]
     low = first_at_least(index.minor, index.first[major], end, minor)
@@ -56,7 +56,10 @@ def _span(index: Sorted, major: int, minor: int) -> tuple[int, int]:
 
 @kernel
 def _any_edge(index: Sorted, low: int, high: int, random: np.random.Generator) -> int:
-    return int(index.edge[low + int(random.random() * (high - low))]) if low < high else -1
+    if low == high:
+        return -1
+    edge: int = index.edge[low + int(random.random() * (high - low))]
+    return edge
 
 
 @kernel
@@ -68,8 +71,9 @@ def _step_back(index: Sorted, low: int, high: int, barred: int, exponential: boo
         return -1
     latest = index.time[high - 1]
     if not exponential:
-        while (edge := _any_edge(index, low, high, random)) == barred:
-            pass
+        edge = _any_edge(index, low, high, random)
+        while edge == barred:
+            edge = _any_edge(index, low, high, random)
         return edge
     chosen, total = -1, 0.0
     for place in range(first_at_least(index.time, low, high, latest - _NEGLIGIBLE_AGE), high):
