@@ -204,6 +204,7 @@ def test_tlogic_inverse_head_and_equal_entities(tmp_path):
         "Make_a_visit(X0, X1)@[T3, _], T1 =< T2, T2 =< T3, T is T3 + 1."
     )
     assert program.rules[0].notes == {"kind": "walk", "asks": "subject", "body_support": 4, "support": 2}
+    assert program.rules[0].in_ticks
     assert (program.rules[0].place.line, program.rules[1].notes["asks"]) == (4, "object")
 
 

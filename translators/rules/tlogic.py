@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -112,7 +113,8 @@ def _rule(entry: Any, relations: list[str], place: Place) -> Rule:
     body += [Compare("=<", earlier, later, place) for earlier, later in pairwise(times)]
     body.append(Compare("is", now, Op("+", (times[-1], Const(1))), place))
     head = edge(fields["head_rel"], path[0], path[-1], Interval(now, now))
-    return horn_rule(float(fields["conf"]), head, body, place, _notes(fields, len(relations)))
+    rule = horn_rule(float(fields["conf"]), head, body, place, _notes(fields, len(relations)))
+    return replace(rule, in_ticks=True)  # the 1 is one step of whatever timeline the facts have
 
 
 def _entities(groups: Any, length: int, place: Place) -> list[Var]:
