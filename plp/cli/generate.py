@@ -1,0 +1,55 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from plp.cli import options as shared
+
+if TYPE_CHECKING:
+    from plp.generation.api import Generated
+
+
+@click.command(short_help="Make a test graph from rules.")
+@shared.rules
+@click.option("--body-support", type=int, metavar="N", help="For the rules that state none.")
+@click.option("--temporal", is_flag=True, help="Give the facts intervals and probabilities.")
+@click.option("--noise", type=float, metavar="RATE", help="Add this share of facts that break the constraints.")
+@click.option("--labels", metavar="FILE", help="Where to list those facts.  [default: NAME.labels.csv for NAME.csv]")
+@click.option("--method", type=click.Choice(["search", "greedy", "climb"]), help="[default: search]")
+@click.option(
+    "--order", type=click.Choice(["subsumption", "random"]), help="Of the rules, for greedy.  [default: subsumption]"
+)
+@click.option("--start", type=click.Choice(["greedy", "supports", "random"]), help="For climb.  [default: greedy]")
+@shared.seed
+@shared.table_output
+def command(**options: Any) -> None:
+    """Make a graph in which Horn rules have given confidences and body supports. The result depends on the seed alone.
+
+    \b
+    plp generate -r rules.pl --temporal --noise 0.1 -o facts.csv
+    """
+    from plp.generation.api import generate
+
+    if not options["rules"]:
+        raise click.UsageError("Give the rules with -r.")
+    if options["output"] is None:
+        if options["noise"] and options["labels"] is None:
+            raise click.UsageError("With --noise, give -o or --labels, so that the labels have a file.")
+        options |= {"output": "-"}
+        # A graph is made to be read by programs, so it is never cut to fit a screen unless asked.
+        options["format"] = options["format"] or (None if options["labels"] else "csv")
+    click.echo(_account(generate(**shared.given(options))), err=True)
+
+
+def _account(made: "Generated") -> str:
+    from coalesce.errors import counted
+
+    lines = [f"{'body support':>17}  {'support':>17}  {'confidence':>15}  rule (achieved / target)"]
+    lines += [
+        f"{f'{row.body_support} / {row.target_body_support}':>17}  {f'{row.support} / {row.target_support}':>17}"
+        f"    {row.confidence:.3f} / {row.target_confidence:.3f}  {row.rule}"
+        for row in made.supports.itertuples()
+    ]
+    wrong = f", {len(made.labels):,} of them planted errors" if len(made.labels) else ""
+    return "\n".join(
+        [*(lines if len(lines) > 1 else []), f"loss {made.loss:.4g}; {counted(len(made.facts), 'fact')}{wrong}"]
+    )

@@ -1,0 +1,55 @@
+from typing import Any
+
+import click
+
+from plp.cli import options as shared
+
+
+def _lengths(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, ...] | None:
+    try:
+        return None if text is None else tuple(int(part) for part in text.split(","))
+    except ValueError:
+        raise click.BadParameter(f"write numbers with commas, such as 1,2, not {text!r}") from None
+
+
+@click.command(short_help="Learn rules or constraints from facts.")
+@shared.facts
+@click.option("--kind", type=click.Choice(["horn", "constraints", "walks", "recency"]), help="What to learn.")
+@click.option("--score", metavar="RULES", help="Learn nothing new: estimate the confidences of these rules.")
+@click.option("-o", "--output", metavar="FILE", default="-", help="The rule file.  [default: standard output]")
+@click.option("--min-confidence", type=float, metavar="P", help="[default: horn 0, constraints 0.85, walks 0.01]")
+@click.option("--min-support", type=int, metavar="N", help="[default: horn 2, constraints 20, walks 1]")
+@click.option("--ignore-time", is_flag=True, help="horn, --score: count as if every fact held always, as AMIE does.")
+@click.option(
+    "--confidence", type=click.Choice(["std", "pca"]), help="horn, --score: which is the probability.  [default: std]"
+)
+@click.option("--max-atoms", type=int, metavar="N", help="horn: the most atoms in a body, up to 3.  [default: 2]")
+@click.option("--min-pca-confidence", type=float, metavar="P", help="horn.  [default: 0.1]")
+@click.option("--min-head-coverage", type=float, metavar="P", help="horn.  [default: 0.01]")
+@click.option("--lengths", callback=_lengths, metavar="LIST", help="walks: their lengths.  [default: 1,2,3]")
+@click.option("--walks", type=int, metavar="N", help="walks: how many for each relation and length.  [default: 200]")
+@click.option(
+    "--distribution",
+    type=click.Choice(["exponential", "uniform"]),
+    help="walks: how the next edge is drawn.  [default: exponential]",
+)
+@shared.seed
+@shared.reading_facts
+def command(**options: Any) -> None:
+    """Learn rules from facts, and write them with their supports. From a benchmark folder, test is never used.
+
+    \b
+    plp learn facts.csv --kind horn -o rules.pl
+    plp learn facts.csv --score rules.pl -o rescored.pl
+    """
+    from coalesce.errors import counted
+
+    if not options["facts"]:
+        raise click.UsageError("Give a file of facts.")
+    if options["kind"] is None and options["score"] is None:
+        raise click.UsageError("Say what to learn with --kind, or give rules to --score.")
+    # For other commands these select among the rules that are read; here they are the learner's.
+    thresholds = {name: options.pop(name) for name in ("confidence", "min_confidence", "min_support")}
+    program = shared.load(options).learn(**shared.given(options | thresholds))
+    if options["output"] != "-":
+        click.echo(f"wrote {counted(len(program.rules), 'rule')} to {options['output']}", err=True)

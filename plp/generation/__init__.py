@@ -1,0 +1,1 @@
+"""Graphs made to order from rules: known supports, known times, known errors."""

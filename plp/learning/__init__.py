@@ -1,0 +1,1 @@
+"""Learners: each turns a fact table into rules of our own language."""

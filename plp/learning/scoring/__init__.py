@@ -1,0 +1,1 @@
+"""Estimating the confidences of given rules anew."""

@@ -1,0 +1,103 @@
+"""What needs the grounder: the predictions of any rule, and the facts that break any constraint."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from coalesce.arrays import Ints, group_numbers, ranges
+from coalesce.facts import FactTable
+from coalesce.timeline import FUTURE, PAST
+from plp.engine import Engine, Ground
+from plp.grounding.store import FIRST_FACT
+from plp.learning.database import Database, store
+from plp.learning.horn.measures import Measures
+from plp.learning.scoring.counts import measure
+from rewriting.core import Clause, internal
+from rewriting.lowering import Lowered, Vocabulary, lower
+from rewriting.model import FALSE, Atom, Head, Predicate, Program, Rule
+from rewriting.signatures import with_times
+
+
+class Violations(NamedTuple):
+    """A row for each fact in each violation."""
+
+    constraint: Ints
+    violation: Ints
+    fact: Ints
+
+
+def lowered_on(facts: FactTable, program: Program) -> Lowered:
+    return lower(program, Vocabulary(frozenset(facts.relations), frozenset(facts.dated_relations()), facts.timeline))
+
+
+@contextmanager
+def _grounded(facts: FactTable, program: Program) -> Iterator[tuple[Lowered, Ground]]:
+    """With every fact certain, the atoms that can hold are those that do."""
+    lowered = lowered_on(facts, program)
+    certain = replace(facts, probability=np.ones(len(facts)))
+    with Engine([certain], lowered, per_binding=False, policy=None, memory=None).ground([], []) as ground:
+        yield lowered, ground
+
+
+def violations(facts: FactTable, constraints: Sequence[Rule], context: Program) -> Violations:
+    """The facts must be distinct. `context` holds the definitions that the constraints use."""
+    hard = [replace(rule, heads=(Head(FALSE),)) for rule in constraints]
+    with _grounded(facts, replace(context, rules=(*context.rules, *hard))) as (_, ground):
+        lineage, gates = ground.grounder.lineage, ground.violations >> 1
+        starts, origins = lineage.blocks()
+        numbers = {id(rule): number for number, rule in enumerate(hard)}
+        of_block = np.array([numbers.get(id(o.origin), -1) if isinstance(o, Clause) else -1 for o in origins])
+        violation = np.repeat(np.arange(len(gates)), lineage.count[gates])
+        literals = lineage.children[ranges(lineage.start[gates], lineage.count[gates])]
+    rows = (literals >> 1) - FIRST_FACT
+    is_fact = (literals & 1 == 0) & (rows >= 0) & (rows < len(facts))
+    constraint = of_block[np.searchsorted(starts, gates, side="right") - 1]
+    return Violations(constraint[violation[is_fact]], violation[is_fact], rows[is_fact])
+
+
+def measure_rules(db: Database, facts: FactTable, rules: Sequence[Rule], context: Program) -> Iterator[Measures]:
+    """Each body is grounded under a head of its own, so that no rule feeds on what another predicts."""
+    given = lowered_on(facts, context)
+    heads = [given.signatures.fold_times(_respelt(rule.heads[0].atom, given)) for rule in rules]
+    names = [internal(f"predicted{number}", 0).name for number in range(len(rules))]
+    renamed = [
+        replace(rule, heads=(Head(replace(head, relation=name)),))
+        for rule, head, name in zip(rules, heads, names, strict=True)
+    ]
+    with _grounded(facts, replace(context, rules=(*context.rules, *renamed))) as (lowered, ground):
+        for head, name in zip(heads, names, strict=True):
+            predicted = _atoms(ground, lowered, Predicate(name, len(head.args)))
+            known = _atoms(ground, lowered, head.predicate)
+            yield _compare(db, predicted, known, by_time=head.time is not None)
+
+
+def _respelt(atom: Atom, lowered: Lowered) -> Atom:
+    return replace(atom, relation=lowered.spelling.match(atom.relation) or atom.relation)
+
+
+def _atoms(ground: Ground, lowered: Lowered, predicate: Predicate) -> list[Ints]:
+    """The columns of its arguments, then of begin and end."""
+    if with_times(predicate) in lowered.core.temporal:
+        return ground.grounder.atoms(with_times(predicate))[0]
+    arguments, literals = ground.grounder.atoms(predicate)
+    return [*arguments, np.full(len(literals), PAST), np.full(len(literals), FUTURE)]
+
+
+def _compare(db: Database, predicted: list[Ints], known: list[Ints], *, by_time: bool) -> Measures:
+    """The first argument stands for the subject, and all the others together for the object."""
+    *arguments, begin, end = (np.concatenate(pair) for pair in zip(predicted, known, strict=True))
+    nothing = np.zeros(len(begin), np.int64)
+    store(
+        db,
+        "atom",
+        x=arguments[0] if arguments else nothing,
+        y=group_numbers(nothing, *arguments[1:]),
+        unit=group_numbers(begin, end) if by_time else nothing,
+        b=begin,
+        e=end,
+        is_known=np.arange(len(begin)) >= len(predicted[0]),
+    )
+    return measure(db, "FROM atom WHERE NOT is_known", "FROM atom WHERE is_known")
