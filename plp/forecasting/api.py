@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from coalesce.errors import InputError
 from coalesce.facts import FactTable
+from plp.arguments import check_choice, check_count
 from rewriting.model import Program
 
 if TYPE_CHECKING:
@@ -29,9 +30,10 @@ def forecast(
     The columns are the variable, `score`, `rules` and `facts`. The last two hold a line for each of the best `reasons`.
     """
     from plp.forecasting.candidates import best_candidates
-    from plp.forecasting.settings import Window, first_tick, scoring_of, whole_number
+    from plp.forecasting.settings import Window, first_tick, scoring_of
 
-    top, reasons = whole_number("top", top, 1), whole_number("reasons", reasons, 0)
+    check_count("top", top, 1)
+    check_count("reasons", reasons, 0)
     if not len(facts):
         raise InputError("there are no facts to forecast from")
     time = first_tick(at, facts.timeline)
@@ -57,19 +59,19 @@ def evaluate(
     from plp.forecasting.evaluation import ranks_of, summary
     from plp.forecasting.scores import TIES
     from plp.forecasting.settings import Window, scoring_of
+    from plp.inputs import Inputs
     from translators.facts.folders import read_splits
     from translators.options import ReadOptions
-    from translators.reading import read
 
-    if ties not in TIES:
-        raise InputError(f"ties must be average, best or worst, not {ties!r}")
-    if split not in ("test", "valid"):
-        raise InputError(f"the split must be test or valid, not {split!r}")
+    check_choice("ties", ties, list(TIES))
+    check_choice("split", split, ("test", "valid"))
     scoring = scoring_of(alpha, decay, stop_after)
     splits = read_splits(folder, ReadOptions())
     asked = splits.test if split == "test" else splits.valid
     if asked is None or not len(asked):
         raise InputError(f"{folder} has no {split} facts to evaluate on")
     earlier = [splits.train, *([splits.valid] if split == "test" and splits.valid else [])]
-    program = read(list(rules) if isinstance(rules, list | tuple) else [rules], ReadOptions(), rules=True).program
-    return summary(ranks_of(asked, earlier, program, Window(window, asked.timeline), scoring, ties))
+    given = Inputs.load(None, rules, ReadOptions(), None)
+    if given.tables:
+        raise InputError("--rules takes a file of rules here, and this is a table of facts")
+    return summary(ranks_of(asked, earlier, given.program, Window(window, asked.timeline), scoring, ties))

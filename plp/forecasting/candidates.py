@@ -17,8 +17,8 @@ from plp.forecasting.names import Names
 from plp.forecasting.queries import Queries, Reason, Source
 from plp.forecasting.scores import Scorer, score_of
 from plp.forecasting.sources import sort_rules
-from rewriting.model import Atom, Const, DateText, Program, Var
-from rewriting.printing import rule_text, show_atom, show_relation, show_value
+from rewriting.model import TRUE, Atom, Const, DateText, Program, Var
+from rewriting.printing import show_atom, show_relation, show_rule, show_value
 from rewriting.spelling import did_you_mean, nearest
 from translators.language.parser import parse_goal
 
@@ -37,7 +37,8 @@ def best_candidates(
         raise InputError(f"no fact begins before {facts.timeline.format(time)}{inside}")
     mention_uncertainty(past)
     variable, known, relation = _question(goal, names)
-    rules = sort_rules(program, names, relation)
+    # The facts that rule files state are in the table already.
+    rules = sort_rules(replace(program, rules=tuple(r for r in program.rules if r.body != TRUE)), names, relation)
     _check_names(known, relation, relation in rules.heads, edges, names)
     sources = rules.sources(edges, names, scoring)
     query = Queries(np.array([known]), np.array([relation]), since, time)
@@ -49,7 +50,7 @@ def best_candidates(
     columns = {variable: [names.entities[entity] for entity in best], "score": score_of(evidence[best])}
     if reasons:
         found = _reasons(sources, query, best, reasons)
-        columns["rules"] = ["\n".join(rule_text(reason.rule) for reason in own) for own in found]
+        columns["rules"] = ["\n".join(show_rule(reason.rule) for reason in own) for own in found]
         columns["facts"] = ["\n".join(_show_facts(past, reason.rows) for reason in own) for own in found]
     return pd.DataFrame(columns)
 

@@ -1,8 +1,9 @@
 """Recency rules as a source of matches."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -95,12 +96,14 @@ class RecencySource:
         sums = (group[:, None] == group) @ strengths
         parts = self._fit.power[first:last, None] * np.log1p(sums) * strengths / np.where(sums > 0, sums, 1)
 
-        def reason(place: int, rule: int) -> Reason:
-            events = freshest_chain(history, links, self._bodies, first + rule, query, candidates[place])
-            return Reason(self._rules[first + rule].rule, history.event_row[events].tolist())
+        def in_turn(place: int) -> Iterator[Reason]:
+            """Rules about the known entity come first, and a rule that only repeats another's facts is passed over."""
+            order = np.lexsort((-parts[:, place], self._bodies.from_anyone[first:last]))
+            shown = []
+            for rule in first + order[parts[order, place] > 0]:
+                events = freshest_chain(history, links, self._bodies, rule, query, candidates[place])
+                if (rows := history.event_row[events].tolist()) not in shown:
+                    shown.append(rows)
+                    yield Reason(self._rules[rule].rule, rows)
 
-        best = np.argsort(-parts, axis=0, kind="stable").T
-        return [
-            [reason(place, rule) for rule in rules[strengths[rules, place] > 0][:limit]]
-            for place, rules in enumerate(best)
-        ]
+        return [list(islice(in_turn(place), min(limit, last - first))) for place in range(len(candidates))]

@@ -1,31 +1,23 @@
 """The options that `forecast` and `evaluate` share, checked."""
 
-import math
 import re
-from numbers import Integral
 
 import numpy as np
 
 from coalesce.errors import InputError
-from coalesce.timeline import LARGEST_YEAR, PAST, UNITS, Timeline, Unit, convert, parse_moment
+from coalesce.timeline import FUTURE, LARGEST_YEAR, PAST, UNITS, Timeline, Unit, convert, parse_moment
+from plp.arguments import check_count, check_number
 from plp.forecasting.grounding import Scoring
 
 _WINDOW = re.compile(r"0*([1-9][0-9]*)([ymd]?)")
 _UNIT_OF = {unit[0]: unit for unit in UNITS}
 
 
-def whole_number(name: str, value: int, least: int) -> int:
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
-    return min(int(value), np.iinfo(np.int32).max)
-
-
 def scoring_of(alpha: float, decay: float, stop_after: int) -> Scoring:
-    if not 0 <= alpha <= 1:
-        raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
-    if not 0 <= decay < math.inf:
-        raise InputError(f"decay must be 0 or more, not {decay}")
-    return Scoring(float(alpha), float(decay), whole_number("stop_after", stop_after, 0))
+    check_number("alpha", alpha, 0, 1)
+    check_number("decay", decay, 0)
+    check_count("stop_after", stop_after, 0)
+    return Scoring(float(alpha), float(decay), min(int(stop_after), FUTURE))
 
 
 def first_tick(at: object, timeline: Timeline) -> int:
@@ -50,7 +42,7 @@ class Window:
             raise InputError(
                 f"the window must be a number above 0, or a duration such as 30d, 6m or 1y, not {window!r}"
             )
-        amount, own = min(int(match[1][:20]), -PAST), timeline.unit
+        amount, own = min(int(match[1][:20]), FUTURE), timeline.unit
         if not match[2] and timeline.has_dates and timeline.inferred:
             raise InputError(f"the window needs a unit, since the dates make this a {own} timeline: {amount}{own[0]}")
         unit: Unit = _UNIT_OF.get(match[2], own)

@@ -17,11 +17,6 @@ ANY = Var("_")
 SIDES = ("object", "subject")  # what a rule asks for, by whether its head is inverse
 
 
-def check_seed(seed: int) -> None:
-    if seed < 0:
-        raise InputError(f"the seed must be 0 or more, not {seed}")
-
-
 def dated_edges(facts: FactTable) -> Edges:
     """The edges to learn from, which must lie at two times or more."""
     if not len(facts):

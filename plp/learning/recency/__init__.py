@@ -9,7 +9,7 @@ from coalesce.timeline import is_known
 from plp.forecasting.compiled import in_parallel
 from plp.forecasting.history import Edges, History, directed, edges_of
 from plp.forecasting.queries import Answered
-from plp.forecasting.writing import check_seed, dated_edges
+from plp.forecasting.writing import dated_edges
 from plp.learning.recency.examples import Examples, collect
 from plp.learning.recency.fitting import fit
 from plp.learning.recency.proposals import TEMPLATES, propose
@@ -26,7 +26,6 @@ _MOST_EDGES_BY_ENTITIES = 10**9  # since a query costs time for each entity
 
 def learn_recency(train: FactTable, valid: FactTable | None = None, *, seed: int = 0) -> list[Rule]:
     """Rules for both sides of every relation, fitted on `train`. `valid` only picks how hard the fit is shrunk."""
-    check_seed(seed)
     edges, entities = dated_edges(train), len(train.entities)
     proposals = propose(edges, directed(len(train.relations)))
     guides = np.array([template.guides for template in TEMPLATES])[proposals.template]

@@ -1,19 +1,19 @@
 """Rules from temporal random walks, after TLogic (Liu et al., 2022)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from coalesce.arrays import Ints, distinct, run_starts, sort_order
 from coalesce.errors import InputError
 from coalesce.facts import FactTable
+from plp.arguments import check_choice
 from plp.forecasting.compiled import in_parallel
 from plp.forecasting.history import Edges
 from plp.forecasting.writing import (
     LEAST_BODY_SUPPORT,
     LEAST_CONFIDENCE,
     SIDES,
-    check_seed,
     dated_edges,
     edge_atom,
     next_tick_rule,
@@ -41,10 +41,10 @@ def learn_walks(
 
     `walks` are tried for each relation, side and length.
     """
-    check_seed(seed)
-    _check(lengths, walks, distribution)
+    check_choice("distribution", distribution, ("exponential", "uniform"))
+    lengths = _checked(lengths)
     graph = Graph.of(_without_repeats(dated_edges(train)))
-    rules = _walk(graph, sorted(set(lengths)), walks, distribution == "exponential", seed)
+    rules = _walk(graph, lengths, walks, distribution == "exponential", seed)
     body_support, support = _count(graph, rules, seed).T
     confidence = support / np.maximum(body_support, 1)
     kept = np.flatnonzero(
@@ -60,13 +60,11 @@ def learn_walks(
     return [_as_rule(train, *row) for row in zip(*columns, strict=True)]
 
 
-def _check(lengths: Sequence[int], walks: int, distribution: str) -> None:
-    if not lengths or not set(lengths) <= set(range(1, LONGEST + 1)):
-        raise InputError(f"the lengths of walks must be among 1, 2 and 3, not {list(lengths)}")
-    if walks < 1:
-        raise InputError(f"the number of walks must be 1 or more, not {walks}")
-    if distribution not in ("exponential", "uniform"):
-        raise InputError(f"the distribution must be exponential or uniform, not {distribution!r}")
+def _checked(lengths: Sequence[int] | int) -> list[int]:
+    listed = list(lengths) if isinstance(lengths, Iterable) else [lengths]
+    if not listed or any(length not in range(1, LONGEST + 1) for length in listed):
+        raise InputError(f"--lengths takes some of 1, 2 and 3, not {lengths!r}")
+    return sorted(set(map(int, listed)))
 
 
 def _without_repeats(edges: Edges) -> Edges:
