@@ -1,6 +1,6 @@
 """A program and its facts, grounded as far as the questions so far have needed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -17,6 +17,7 @@ from plp.grounding.store import Store
 from plp.inference.conditions import Conditions, split_conditions
 from plp.inference.nesting import deepest_proof
 from plp.inputs import gather_facts
+from plp.models import Model, ModelPredicate
 from rewriting.core import Core, calls, literal_constants
 from rewriting.depth import limit_depth
 from rewriting.lowering import Lowered
@@ -56,9 +57,11 @@ class Engine:
         per_binding: bool,
         policy: str | None,
         memory: int | None,
+        models: Mapping[str, Model] | None = None,
     ) -> None:
         self.lowered, self.per_binding, self.memory = lowered, per_binding, memory
         self.facts, self.stated = gather_facts(tables, lowered, policy)
+        self._models = models or {}
         self.most_instances = max(
             _MOST_INSTANCES, _INSTANCES_PER_FACT * len(self.facts), (memory or 0) // _BYTES_PER_INSTANCE
         )
@@ -70,7 +73,14 @@ class Engine:
         clauses = self.lowered.core.clauses
         constants = (value for c in clauses for literal in (c.head, *c.body) for value in literal_constants(literal))
         names = [value for value in constants if isinstance(value, str)]
-        return Store(self.facts, self.stated, self.lowered.core.temporal, names, self.memory)
+        store, lowered = Store(self.facts, self.stated, self.lowered.core.temporal, names, self.memory), self.lowered
+        store.models = {
+            model: ModelPredicate(
+                model, self._models[model.name], [i for p, i in lowered.positions if p == model], lowered.timeline
+            )
+            for model in lowered.core.models
+        }
+        return store
 
     def load(self) -> None:
         """Put the facts that the rules use into the database now, so that no question pays for it."""
@@ -145,9 +155,7 @@ class Engine:
             roots = np.concatenate([grounder.atoms(query.answer)[1] for query in queries])
             if deepest_proof(grounder.lineage, roots) <= depth:
                 return
-        notify(
-            f"--depth {depth} cut deeper proofs: answers are exact for the bounded program, and may be lower for it"
-        )
+        notify(f"--depth {depth} cut deeper proofs: answers are exact for the bounded program, and may be lower for it")
 
     def _advice(self, queries: Sequence[Query], evidence: Sequence[Query], asked: int | None) -> str:
         """Find a depth that works by trying it, with room to spare for counting."""

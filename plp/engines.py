@@ -38,7 +38,7 @@ class Reading:
 class Engines:
     def __init__(self, inputs: Inputs, memory: int | None) -> None:
         self._inputs, self._memory = inputs, memory
-        self._vocabulary = inputs.vocabulary()
+        self._vocabulary = replace(inputs.vocabulary(), models=frozenset(inputs.models))
         self._engines: dict[tuple[Reading, frozenset[Predicate] | None], Engine] = {}
 
     @property
@@ -56,16 +56,17 @@ class Engines:
             return engine
         # A goal that leaves out a relation's last two arguments shows that they are times.
         lowered = self._lower(reading, goals=goals, quietly=True)
-        if lowered.signatures.temporal == engine.lowered.signatures.temporal:
+        variant = lowered.signatures.temporal | lowered.core.models
+        if variant == engine.lowered.signatures.temporal | engine.lowered.core.models:
             return engine
-        if (reading, lowered.signatures.temporal) not in self._engines:
-            self._engines[reading, lowered.signatures.temporal] = self.build(reading, lowered)
-        return self._engines[reading, lowered.signatures.temporal]
+        if (reading, variant) not in self._engines:
+            self._engines[reading, variant] = self.build(reading, lowered)
+        return self._engines[reading, variant]
 
     def for_export(self, reading: Reading, goals: Sequence[Goal], *, coalescing_rules: bool) -> Engine:
         """Rules without any facts are temporalized as if every relation of two arguments came from a dated table."""
         vocabulary = self._vocabulary
-        if self.has_facts:
+        if self.has_facts or vocabulary.models:
             engine = self.get(reading, goals)
         else:
             used = [atom for rule in self._inputs.program.rules for atom in rule_atoms(normalize(rule))]
@@ -105,8 +106,9 @@ class Engines:
 
     def build(self, reading: Reading, lowered: Lowered) -> Engine:
         per_binding = reading.rule_choice == "binding"
+        tables, models = self._inputs.tables, self._inputs.models
         return Engine(
-            self._inputs.tables, lowered, per_binding=per_binding, policy=reading.coalesce, memory=self._memory
+            tables, lowered, per_binding=per_binding, policy=reading.coalesce, memory=self._memory, models=models
         )
 
     def _lower(

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from coalesce.names import value_of
 from coalesce.policies import coalesce_facts, coalesce_intervals
 from coalesce.timeline import FUTURE, PAST, UNITS, Timeline, common_timeline
 from plp.grounding.values import encode_number
+from plp.models import Model
 from plp.progress import progress
 from rewriting.core import Fact, tick
 from rewriting.lowering import Lowered, Vocabulary
@@ -35,6 +36,7 @@ class Inputs:
     tables: tuple[FactTable, ...]
     program: Program
     granularity: Timeline | None
+    models: Mapping[str, Model] = field(default_factory=dict)
 
     @staticmethod
     def load(facts: Sources, rules: Sources, options: ReadOptions, granularity: str | None) -> "Inputs":

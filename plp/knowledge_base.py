@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from plp.arguments import check_choice, check_count, check_number, memory_in_byt
 from plp.engines import Engines, Reading
 from plp.inference.settings import DEFAULT_BUDGET, Settings
 from plp.inputs import Inputs, Sources
+from plp.models import Model
 from plp.querying import BACKENDS, COMPILERS, Request, answer_table
 from plp.questions import Evidence, Question, Time
 from rewriting.model import OutsideFragmentError
@@ -28,7 +30,8 @@ _MOST_RULES_PREPARED_AT_ONCE = 1000
 class KnowledgeBase:
     """`facts` and `rules` are each a path, a DataFrame, the result of `parse_rules`, or a list of those.
 
-    Every keyword, here and on the methods, is the command-line option of the same name.
+    Every keyword, here and on the methods, is the command-line option of the same name. `models` has none:
+    it maps a relation to a callable that takes a DataFrame of its arguments and returns a probability for each row.
     """
 
     def __init__(
@@ -53,6 +56,7 @@ class KnowledgeBase:
         coalesce: str | None = None,
         memory: int | str | None = None,
         allow_imports: bool = False,
+        models: Mapping[str, Model] | None = None,
     ) -> None:
         options = ReadOptions(
             from_=from_,
@@ -71,7 +75,9 @@ class KnowledgeBase:
         self._reading = Reading(rule_choice, coalesce)
         self._memory = memory_in_bytes(memory)
         self._allow_imports = allow_imports
-        self._inputs = Inputs.load(facts, rules, options, granularity)
+        if models is not None and not (isinstance(models, Mapping) and all(map(callable, models.values()))):
+            raise InputError("models takes a dictionary from the names of relations to callables")
+        self._inputs = replace(Inputs.load(facts, rules, options, granularity), models=dict(models or {}))
         self._engines = Engines(self._inputs, self._memory)
         if self._inputs.tables and 0 < len(self._inputs.program.rules) <= _MOST_RULES_PREPARED_AT_ONCE:
             self._engines.get(self._reading).load()

@@ -45,6 +45,7 @@ class Question:
         self_join: bool = False,
     ) -> "Question":
         check_count("depth", depth, 0)
+        depth = program.depth if depth is None else depth
         when = _time_option(at, throughout, sometime)
         goals = _goals(goal, when, program)
         if not goals and not program.foreign and (when or self_join):

@@ -38,7 +38,6 @@ from rewriting.model import (
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.printing import show_relation, show_term
 from rewriting.signatures import Signatures, with_times
-from rewriting.ticks import SOMETIME_IN
 from rewriting.walk import variables
 
 Simple = Var | Const
@@ -135,6 +134,8 @@ class BodyWriter:
             first, last = span_of(atom.time)
             literals.append(Call(predicate, (*args, begin, end), window=window_of(first, last), place=atom.place))
             literals += [Compare("=<", begin, last, atom.place), Compare("=<", first, end, atom.place)]
+            if first != last and (window_of(first, last) == ALWAYS or window_of(first, last) > window_of(last, first)):
+                literals.append(Compare("=<", first, last, atom.place))  # an empty window has no point
         else:
             branch.shared.append(len(literals))
             literals.append(Call(predicate, (*args, begin, end), place=atom.place))
@@ -179,7 +180,7 @@ def gaps_of(source: Predicate) -> Periods:
 
 def span_of(time: At) -> tuple[Term, Term]:
     point = time.point
-    return (point.args[0], point.args[1]) if isinstance(point, Op) and point.name == SOMETIME_IN else (point, point)
+    return (point.begin, point.end) if isinstance(point, Interval) else (point, point)
 
 
 def window_of(first: Term, last: Term) -> Window:

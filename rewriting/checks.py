@@ -1,16 +1,25 @@
-"""Warnings about rules that are legal but probably not what was meant."""
+"""Checks on the relations that rules use, and warnings about what is legal but probably not meant."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from coalesce.errors import counted, notify
+from coalesce.errors import InputError, counted, notify
 from rewriting.model import At, Atom, Const, Rule
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.printing import show_relation
 from rewriting.signatures import Signatures
 from rewriting.spelling import did_you_mean, nearest
-from rewriting.walk import atoms, term_variables
+from rewriting.walk import atoms, term_variables, time_terms
 
 _MOST_NAMED = 5
+
+
+def check_models(models: Collection[str], tabled: Collection[str], rules: Sequence[Rule]) -> None:
+    defined = {*tabled, *(head.atom.relation for rule in rules for head in rule.heads)}
+    for name in sorted(defined.intersection(models)):
+        raise InputError(f"{show_relation(name)} has a model, so it cannot have facts or rules as well")
+    for atom in (atom for rule in rules for atom in atoms(rule.body)):
+        if atom.relation in models and atom.time is not None:
+            raise InputError("a model predicate has no time of its own; pass it the time as an argument", atom.place)
 
 
 def describe_unknown(atom: Atom, signatures: Signatures) -> str:
@@ -62,7 +71,7 @@ def _untied(branch: Sequence[Conjunct], signatures: Signatures) -> list[Atom]:
     if not any(map(signatures.varies, positive)):
         return []
     # `at 1990` says plainly that the atom has a time of its own.
-    fixed = [atom for atom in positive if isinstance(atom.time, At) and not term_variables(atom.time.point)]
+    fixed = [atom for atom in positive if isinstance(atom.time, At) and not term_variables(*time_terms(atom))]
     return [atom for atom in positive if atom.time is not None and atom not in fixed]
 
 

@@ -122,15 +122,18 @@ class Core:
     choices: tuple[Choice, ...] = ()
     periods: tuple[Periods, ...] = ()
     temporal: frozenset[Predicate] = frozenset()  # arities count the two times
+    models: frozenset[Predicate] = frozenset()  # scored by Python callables, with every argument bound
 
     def __add__(self, other: Core) -> Core:
         periods = tuple(dict.fromkeys(self.periods + other.periods))
-        return Core(self.clauses + other.clauses, self.choices + other.choices, periods, self.temporal | other.temporal)
+        clauses, choices = self.clauses + other.clauses, self.choices + other.choices
+        return Core(clauses, choices, periods, self.temporal | other.temporal, self.models | other.models)
 
     def inputs(self) -> dict[Predicate, int]:
         """For the predicates that must be called with leading arguments bound, how many."""
         return (
             {clause.head.predicate: clause.inputs for clause in self.clauses if clause.inputs}
+            | {model: model.arity for model in self.models}
             | {choice.predicate: len(choice.key) for choice in self.choices}
             | {periods.predicate: periods.predicate.arity - 2 for periods in self.periods if periods.gaps}
         )

@@ -94,7 +94,7 @@ class _Unrolling:
         while self._pending:
             clauses += self._copies(*self._pending.pop(), rules)
         temporal = {at_level(*pair) for pair in self._seen if pair[0] in self.core.temporal}
-        return Core(tuple(clauses), tuple(choices), periods, self.core.temporal | temporal)
+        return Core(tuple(clauses), tuple(choices), periods, self.core.temporal | temporal, self.core.models)
 
     def _copies(self, predicate: Predicate, level: int, rules: dict[Predicate, list[Clause]]) -> Iterator[Clause]:
         """With its rules moved to the levels, the predicate itself is just its facts."""

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from coalesce.errors import InputError
 from coalesce.timeline import Timeline, common_timeline
 from rewriting.bodies import simple_arguments, span_of
-from rewriting.checks import report_rule_choice, report_unknown_relations, report_untied_atoms
+from rewriting.checks import check_models, report_rule_choice, report_unknown_relations, report_untied_atoms
 from rewriting.core import Core, Fact, Value
 from rewriting.dependencies import Dependencies
 from rewriting.model import TRUE, At, Atom, Const, Goal, Head, Interval, Op, Predicate, Program, Rule, Var
 from rewriting.normalize import BUILTINS, expand_builtins, normalize
+from rewriting.ordering import check_safety
 from rewriting.probability import constant_probability
 from rewriting.signatures import Signatures, infer_signatures, with_times
 from rewriting.spelling import Spelling
@@ -29,6 +30,7 @@ class Vocabulary:
     relations: frozenset[str] = frozenset()
     dated: frozenset[str] = frozenset()
     timeline: Timeline | None = None  # None where there is no table
+    models: frozenset[str] = frozenset()  # relations of any arity that Python callables score
 
 
 @dataclass(frozen=True)
@@ -92,10 +94,13 @@ def lower(
     questions = [normalize(_respell(goal_as_rule(g), spelling)) for g in (*program.queries, *program.evidence, *goals)]
     declared = {Predicate(name, 2) for name in vocabulary.dated}
     declared |= {Predicate(spelling.match(name) or name, arity) for name, arity in program.temporal}
+    used = [atom for rule in (*rules, *questions) for atom in atoms(rule.body)]
+    models = frozenset(atom.predicate for atom in used if atom.relation in vocabulary.models)
+    check_models(vocabulary.models, vocabulary.relations, [*stated, *rules])
     signatures = infer_signatures(
         rules,
         [fact.heads[0].atom for fact in stated],
-        {Predicate(name, 2) for name in vocabulary.relations},
+        {Predicate(name, 2) for name in vocabulary.relations} | models,
         declared,
         [atom for question in questions for atom in atoms(question.body)],
     )
@@ -117,7 +122,9 @@ def lower(
         timed, types = lowered.in_ticks(rule)
         shares = per_binding or asks_for_binding(rule) or signatures.chooses_per_binding(rule)
         parts.append(temporalize(timed, origin, signatures, lowered.names, types.points if shares else None))
-    core = _joined(parts)
+    core = replace(_joined(parts), models=models)
+    for clause in core.clauses if models else ():
+        check_safety(clause, core.inputs())
     Dependencies(core).check_stratified()
     if not quietly:
         report_unknown_relations(rules, signatures)
@@ -140,8 +147,8 @@ def _spelling(program: Program, vocabulary: Vocabulary) -> Spelling:
     stated = {rule.heads[0].atom.relation for rule in program.rules if is_fact(rule)}
     heads = [head.atom.relation for rule in program.rules if not rule.is_constraint for head in rule.heads]
     if vocabulary.timeline is None and stated:
-        return Spelling(heads)
-    spelling = Spelling(vocabulary.relations)
+        return Spelling([*heads, *vocabulary.models])
+    spelling = Spelling(vocabulary.relations | vocabulary.models)
     for name in (*heads, *(atom.relation for rule in program.rules for atom in atoms(rule.body))):
         spelling.learn(name)
     return spelling

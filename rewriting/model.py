@@ -84,7 +84,7 @@ FUNCTIONS = frozenset(
 
 @dataclass(frozen=True, slots=True)
 class At:
-    """`at T`."""
+    """`at T`, or `at [A, B]`: at some point from A to B."""
 
     point: Term
 
@@ -204,6 +204,7 @@ class Program:
     foreign: tuple[ForeignText, ...] = ()
     # The (file, text) of every source in ProbLog syntax, for handing a foreign program over whole.
     sources: tuple[tuple[str, str], ...] = ()
+    depth: int | None = None  # `%! depth 2`
 
     def __add__(self, other: Program) -> Program:
         if self.timeline and other.timeline and self.timeline != other.timeline:
@@ -216,4 +217,5 @@ class Program:
             self.timeline or other.timeline,
             self.foreign + other.foreign,
             self.sources + other.sources,
+            min((depth for depth in (self.depth, other.depth) if depth is not None), default=None),
         )

@@ -13,7 +13,13 @@ MOST_BRANCHES = 1024
 TYPE_TESTS = frozenset({"known", "number", "integer", "float", "atom", "atomic"})
 BUILTINS = frozenset(
     [Predicate(name, 1) for name in TYPE_TESTS]
-    + [Predicate("between", 3), Predicate("succ", 2), Predicate("plus", 3)]
+    + [
+        Predicate("between", 3),
+        Predicate("succ", 2),
+        Predicate("plus", 3),
+        Predicate("within", 3),
+        Predicate("within", 4),
+    ]
     + [Predicate(name, 0) for name in ("true", "fail", "false")]
 )
 _NEVER = Compare("<", Const(1), Const(0))
@@ -93,6 +99,11 @@ def expand_builtins(rule: Rule, defined: Container[Predicate]) -> Rule:
                 return _NEVER
             case "succ", (before, after):
                 return Compare("is", after, Op("+", (before, Const(1))), leaf.place)
+            case "within", (time, anchor, *lengths):
+                *first, last = (Op("+", (anchor, length)) for length in lengths)
+                return And(
+                    (Compare("=<", (*first, anchor)[0], time, leaf.place), Compare("=<", time, last, leaf.place))
+                )
             case "plus", (left, right, total):
                 return Compare("is", total, Op("+", (left, right)), leaf.place)
         return leaf

@@ -56,7 +56,7 @@ def show_term(term: Term, tightness: int = 0) -> str:
         case DateText(text):
             return text
         case Duration(amount, unit):
-            return f"{amount}{unit[0]}"
+            return f"({amount}{unit[0]})" if tightness > 1 and amount < 0 else f"{amount}{unit[0]}"
         case Interval(begin, end):
             return f"[{show_term(begin)}, {show_term(end)}]"
         case Op(name, (left, right)) if name in _PRECEDENCE:

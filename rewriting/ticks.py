@@ -30,7 +30,6 @@ from rewriting.printing import show_term
 from rewriting.time_types import Position, TimeTypes, could_be_time
 from rewriting.walk import leaves, map_leaves, subterms, time_terms
 
-SOMETIME_IN = "sometime_in"  # `at` a coarse time becomes At(Op(SOMETIME_IN, (first, last)))
 _NAMED_NUMBERS = {"inf": math.inf, "pi": math.pi, "e": math.e}
 _MIRRORED = {"<": ">", ">": "<", "=<": ">=", ">=": "=<"}
 
@@ -89,8 +88,9 @@ class TickWriter:
         self.place = atom.place or self.place
         time = atom.time
         if isinstance(time, At):
-            first, last = self._point(time.point, last=False), self._point(time.point, last=True)
-            time = At(first if first == last else Op(SOMETIME_IN, (first, last)))
+            ends = time_terms(atom)
+            first, last = self._point(ends[0], last=False), self._point(ends[-1], last=True)
+            time = At(first if first == last else Interval(first, last))
         elif isinstance(time, Interval):
             time = Interval(self._point(time.begin, last=False), self._point(time.end, last=True))
         return replace(atom, args=tuple(self._argument(atom, index) for index in range(len(atom.args))), time=time)
@@ -220,6 +220,11 @@ class TickWriter:
                 return Const(_NAMED_NUMBERS[name])
             case Const(str()):
                 raise InputError(f"{show_term(term)} is not a number", self.place)
+            case Op("-", (left, DateText(text))) if not self.types.is_point(left):
+                # `X - 2000-10` subtracts both numbers.
+                return Op("-", (self._number(left), Const(sum(map(int, text.split("-"))))))
+            case Op("*" | "/" | "//" | "mod" | "**" | "^", args) if any(isinstance(arg, DateText) for arg in args):
+                raise InputError("this could be a date or a subtraction; put spaces around a minus sign", self.place)
             case Op("-" | "+", (_, _)) if self.types.is_point(term):
                 return self._point(term, last=False)
             case Op(name, args):

@@ -30,10 +30,10 @@ def time_terms(atom: Atom) -> tuple[Term, ...]:
     match atom.time:
         case None:
             return ()
+        case Interval(begin, end) | At(Interval(begin, end)):
+            return (begin, end)
         case At(point):
             return (point,)
-        case Interval(begin, end):
-            return (begin, end)
     return (atom.time,)
 
 

@@ -1,4 +1,4 @@
-"""Grounding the choices that several instances share, annotated disjunctions among them."""
+"""Grounding the variables that are made on demand: shared choices, annotated disjunctions and models' scores."""
 
 import numpy as np
 
@@ -8,10 +8,17 @@ from plp.grounding.lineage import Alternatives
 from plp.grounding.values import numbers
 from plp.grounding.workspace import Workspace
 from rewriting.core import Choice
-from rewriting.model import Var
+from rewriting.model import Predicate, Var
 
 # What the heads leave of 1 is taken for rounding below this: 0.1 + 0.2 + 0.7 leaves no chance of "none of them".
 _ROUNDING = 1e-15
+
+
+def score_with_model(workspace: Workspace, predicate: Predicate, demand: Demand) -> None:
+    scores = workspace.store.models[predicate](demand.keys, workspace.symbols)
+    literals = workspace.lineage.add_variables(scores[scores > 0], predicate)
+    arguments = list(np.ascontiguousarray(demand.keys[scores > 0].T))
+    workspace.table(predicate).append(arguments, literals, workspace.lineage.is_sure(literals))
 
 
 def make_choices(workspace: Workspace, choice: Choice, demand: Demand) -> None:

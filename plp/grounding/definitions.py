@@ -20,6 +20,7 @@ class Definitions:
         self.inputs: dict[Predicate, int] = {}
         self.temporal: set[Predicate] = set()
         self.facts_of: dict[Predicate, Predicate] = {}  # the name under which a derived relation's facts are called
+        self.models = core.models
         self.dependencies = Dependencies(core)
         self._numbers = itertools.count()
         self._orders: dict[Clause, dict[frozenset[Var], list[Literal]]] = defaultdict(dict)
@@ -31,10 +32,10 @@ class Definitions:
             clauses.sort(key=lambda clause: sum(isinstance(literal, Call) for literal in clause.body))
 
     def derives(self, predicate: Predicate) -> bool:
-        return predicate in self.clauses or predicate in self.choices or predicate in self.periods
+        return any(predicate in kind for kind in (self.clauses, self.choices, self.periods, self.models))
 
     def defined(self) -> set[Predicate]:
-        return {*self.clauses, *self.choices, *self.periods}
+        return {*self.clauses, *self.choices, *self.periods, *self.models}
 
     def add(self, core: Core) -> None:
         """Add predicates that the earlier ones do not use, and that are not recursive: those of a goal."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from coalesce.arrays import Ints
-from plp.grounding.choices import make_choices
+from plp.grounding.choices import make_choices, score_with_model
 from plp.grounding.constraints import ground_violations
 from plp.grounding.demand import Demand, Steps
 from plp.grounding.instances import derive
@@ -85,6 +85,8 @@ class Grounder:
             return
         if predicate in definitions.choices:
             make_choices(workspace, definitions.choices[predicate], demand)
+        elif predicate in definitions.models:
+            score_with_model(workspace, predicate, demand)
         elif predicate in definitions.periods:
             yield from cut_periods(workspace, definitions.periods[predicate], demand)
         elif members := definitions.dependencies.recursion_of(predicate):

@@ -1,11 +1,11 @@
 """The facts of a knowledge base, as variables of the lineage and as tables of atoms."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from coalesce.arrays import Ints, distinct, run_starts, sort_order
+from coalesce.arrays import Floats, Ints, distinct, run_starts, sort_order
 from coalesce.facts import FactTable
 from plp.grounding.database import Database, Table
 from plp.grounding.lineage import OR, Lineage
@@ -27,7 +27,8 @@ class Store:
         memory: int | None = None,
     ) -> None:
         """`names` are those in the rules. Half of `memory` goes to DuckDB, and the lineage then lives in files."""
-        self.facts, self.stated = facts, stated
+        self.facts, self.stated, self._temporal = facts, stated, temporal
+        self.models: Mapping[Predicate, Callable[[Ints, Symbols], Floats]] = {}
         stated_names = (value for fact in stated for value in fact.values if isinstance(value, str))
         self.symbols = Symbols(facts.entities, [*names, *stated_names])
         self.database = Database(memory and memory // 2)
@@ -48,7 +49,7 @@ class Store:
 
     def table(self, predicate: Predicate) -> Table:
         if predicate not in self._tables:
-            table = Table(self.database, predicate.arity)
+            table = Table(self.database, predicate.arity, temporal=predicate in self._temporal)
             arguments, rows = self.rows(predicate)
             arguments, literals = self._merge_duplicates(predicate, arguments, 2 * (rows + FIRST_FACT))
             table.append(arguments, literals, self.lineage.is_sure(literals))

@@ -13,6 +13,7 @@ from plp.grounding.expressions import Sql, constant
 from plp.grounding.faults import ExplosionError
 from plp.grounding.join import Join
 from plp.grounding.store import Store
+from plp.grounding.windows import buckets_for
 from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Window
 from rewriting.model import Predicate, Rule
 
@@ -37,7 +38,7 @@ class Workspace:
         if not self.definitions.derives(predicate):
             return self.store.table(self.definitions.facts_of.get(predicate, predicate))
         if predicate not in self._tables:
-            self._tables[predicate] = Table(self.database, predicate.arity)
+            self._tables[predicate] = Table(self.database, predicate.arity, temporal=self.is_temporal(predicate))
         return self._tables[predicate]
 
     def forget(self, predicate: Predicate) -> None:
@@ -110,7 +111,7 @@ class Workspace:
                 elif not table.size:
                     return None
                 else:
-                    alias = join.add_atom(call, table.sql(), temporal=self.is_temporal(call.predicate), window=window)
+                    alias = self._add_atom(call, table, window, join)
                     if version:
                         join.require(version.format(alias))
             elif isinstance(literal, Absent):
@@ -122,6 +123,14 @@ class Workspace:
             begin, end = (join.scope.value(arg).code for arg in clause.head.args[-2:])
             join.require_touching(begin, end, demand.window)
         return join
+
+    def _add_atom(self, call: Call, table: Table, window: Window, join: Join) -> str:
+        temporal = self.is_temporal(call.predicate)
+        buckets = buckets_for(call, table, join) if temporal else None
+        alias = join.add_atom(call, buckets.source if buckets else table.sql(), temporal=temporal, window=window)
+        if buckets:
+            join.require(f"{alias}.bucket = {buckets.anchor}")
+        return alias
 
     def _demand_for(self, call: Call, window: Window, join: Join, outer: Demand) -> Demand | None:
         predicate, definitions = call.predicate, self.definitions

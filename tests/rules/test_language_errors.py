@@ -45,7 +45,6 @@ def marked(text):
         ("a(x)@‸1984-1993.", "not a time"),
         ("a(x) at ‸10/26/1984.", "not a time"),
         ("a(x)@[‸-0044-03-15, 0].", "'-0044-03-15'"),
-        ("a(x) at ‸[1, 2].", "one time point"),
         ("a(‸f(x))@[1, 2].", "compound"),
         ("a(‸f(x)).\nb@1.", "compound"),
         ("a(f(x)).\nb :- c ‸d.", "comma"),

@@ -13,7 +13,7 @@ from translators.language.source import Source
 # Quotes and other comments are matched only to step over them.
 _COMMENT = re.compile(
     rf"{spelling.QUOTED}|/\*(?s:.*?)(?:\*/|\Z)"
-    r"|%![^\S\n]*+(?P<word>temporal|timeline|rule-choice|names|source-ticks|source|support|end)(?!\S)"
+    r"|%![^\S\n]*+(?P<word>temporal|timeline|depth|rule-choice|names|source-ticks|source|support|end)(?!\S)"
     r"[^\S\n]*+(?P<rest>[^\n]*+)|%[^\n]*+"
 )
 _PREDICATE = re.compile(rf"\s*({spelling.WORD}|{spelling.QUOTED})\s*/\s*([0-9]{{1,4}})\s*(?:,|\.?\s*(?:%.*)?$)")
@@ -38,6 +38,7 @@ class Directive(NamedTuple):
 class Settings:
     temporal: frozenset[Predicate] = frozenset()
     timeline: Timeline | None = None
+    depth: int | None = None
     per_binding: bool = False
     percent_encoded: bool = False
 
@@ -60,6 +61,10 @@ def read_settings(source: Source, directives: Sequence[Directive]) -> Settings:
                 if settings.timeline not in (None, timeline):
                     raise source.error("this file has already declared another timeline", directive.rest_start)
                 settings = replace(settings, timeline=timeline)
+            case "depth", [number] if re.fullmatch("[0-9]{1,6}", number):
+                settings = replace(settings, depth=int(number))
+            case "depth", _:
+                raise source.error("`%! depth` takes a whole number", directive.rest_start)
             case "rule-choice", ["binding"]:
                 settings = replace(settings, per_binding=True)
             case "rule-choice", _:

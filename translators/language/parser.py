@@ -115,6 +115,7 @@ class _ProgramReader:
             evidence=tuple(clause.goal for clause in clauses if isinstance(clause, Evidence)),
             temporal=settings.temporal,
             timeline=settings.timeline,
+            depth=settings.depth,
             foreign=(ForeignText(source.name, source.text, self.first_outside),) if self.first_outside else (),
             sources=((source.name, source.text),),
         )

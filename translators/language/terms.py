@@ -69,9 +69,7 @@ class TermReader:
         """The time of `atom@time` or `atom at time`."""
         time = node.children[1]
         if node.text == "at":
-            if time.type == "OPEN_LIST":
-                raise self.source.error("`at` takes one time point: write `@[Begin, End]` for an interval", time.start)
-            return At(self.point(time))
+            return At(self.interval(time) if time.type == "OPEN_LIST" else self.point(time))
         if time.type == "OPEN_LIST":
             return self.interval(time)
         point = self.point(time)
@@ -109,6 +107,8 @@ class TermReader:
                 return Duration(int(node.text[:-1]), _UNITS[node.text[-1]])
             case "SIGN" if node.text == "-" and [child.type for child in node.children] == ["NUMBER"]:
                 return Const(-spelling.number_of(node.children[0].text))
+            case "SIGN" if node.text == "-" and [child.type for child in node.children] == ["DURATION"]:
+                return Duration(-int(node.children[0].text[:-1]), _UNITS[node.children[0].text[-1]])
         return None
 
     def _structure(self, node: Node) -> Exception:
