@@ -77,10 +77,8 @@ def to_utf8(data: bytes, name: str, encoding: str | None = None) -> bytes:
         data = _recode(data, name, encoding or _guess_code_page(data, name, bad))
     elif encoding and data.isascii():
         data = _recode(data, name, encoding) if codecs.lookup(encoding).name.startswith("iso2022") else data
-    while data.startswith(codecs.BOM_UTF8):
-        data = data[len(codecs.BOM_UTF8) :]
-    if b"\n" + codecs.BOM_UTF8 in data:  # marked files, joined with cat
-        data = data.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    if data.startswith(codecs.BOM_UTF8):  # marked files that were joined with cat have a mark at each joint
+        data = re.sub(rb"\A(?:\xef\xbb\xbf)+", b"", data).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     return data.removesuffix(b"\x1a")  # the DOS end-of-file mark
 
 

@@ -7,13 +7,15 @@ from tests.facts.helpers import HEADER
 from translators.options import ReadOptions
 from translators.reading import read
 
+pytestmark = pytest.mark.filterwarnings("ignore::coalesce.errors.Notice")
+
 RULES = "0.5 :: a(X, Y) :- b(X, Y), c(Y, X).\n0.9 :: d(X, Y) :- b(X, Y), c(Y, X).\n"
 MINED = "10\t5\t0.5\ta(X,Y) <= b(X,Y)\n10\t9\t0.9\td(X,Y) <= b(X,Y)\n"
 
 
 @pytest.mark.parametrize("rules", [False, True])
 @pytest.mark.parametrize(
-    "table", [HEADER + "p(a) :- q(a).,b,c,1,2,0.5\n", "Medea (play),b,Chelsea F.C.\n", "a,b,c,1\n"]
+    "table", [HEADER + "p(a) :- q(a).,b,c,1,2,0.5\n", "Medea (play),b,Chelsea F.C.\n", "a,b,c,7\n"]
 )
 @pytest.mark.parametrize(("text", "from_"), [(RULES, None), (RULES, "csv"), (RULES, "problog"), (MINED, "anyburl")])
 def test_facts_and_rules_in_one_call(saved, rules, table, text, from_):

@@ -42,7 +42,7 @@ def test_yago11k_is_the_same_by_names_and_by_ids():
     named, numbered = load(DATA / "yago11k" / "facts.tsv"), load(DATA / "yago11k" / "split")
     assert Counter(named.rows) == Counter(numbered.rows)
     causes = Counter("ends before" in row.cause for row in named.facts.malformed)
-    assert (len(named.rows), causes) == (20_509 - 72, {True: 70, False: 2})
+    assert (len(named.facts), causes) == (20_509 - 72, {True: 70, False: 2})
 
 
 @pytest.mark.parametrize("name", ["icews14-tlogic", "icews14-regcn"])

@@ -101,6 +101,7 @@ def test_the_encoding_leaves_utf8_files_alone(facts):
         ("a,r,b,-5,-1", (-5, -1, 1)),
         ("a,r,b,1,2,0", (1, 2, 0)),
         ("head,relation,tail,date\na,r,b,1984", (1984, 1984, 1)),
+        ("a;r;b,c,d;1984;1993;0,5", (1984, 1993, 0.5)),
         ("s,p,o\na,r,b", (None, None, 1)),
     ],
 )
@@ -143,6 +144,8 @@ def test_a_column_can_be_declined(facts):
         (CLEAN, {"columns": "subject=who"}, "no column 'who'; its columns are 'subject'"),
         (BODY, {"columns": "subject=9"}, "from 1 to 6"),
         (CLEAN, {"columns": "colour=3"}, "'colour' is not one of"),
+        ("a,r,b,1984,1993,0,5\nc,r,d,1984,1993,1,0", {}, "halves of 0,5"),
+        ("<html><body>Not found, sorry, try again</body></html>", {}, "HTML or XML"),
         ("a,b\nc,d\n", {}, "neither a table of facts nor a file of rules"),
         ("a,r,b,1,2,85\nc,r,d,1,2,90", {}, "no row can be a fact.*--log-odds"),
         (gzip.compress(CLEAN.encode())[:-9], {}, "cut short"),
@@ -199,6 +202,10 @@ def test_short_rows_are_mentioned(facts):
     result = facts(CLEAN + "a,r,b,19")
     assert result.rows[3] == ("a", "r", "b", 19, None, 1)
     assert ":5: 1 row has fewer than 6 cells" in result.warnings[0]
+
+
+def test_times_may_first_appear_far_down(facts):
+    assert facts("a,r,b\n" * 300 + "c,r,d,1,2,0.5\n").rows[-1] == ("c", "r", "d", 1, 2, 0.5)
 
 
 def test_stray_quotes_and_backslashes_are_plain_characters(facts):

@@ -46,7 +46,9 @@ def test_spellings(facts, cell):
     assert (result.times, result.warnings) == ([SPANS[cell]], [])
 
 
-@pytest.mark.parametrize("cell", ["307-13047-09", "1963-64-65", "1900-02-29", "1984.5", "soon", "9" * 30, "31/31/2000"])
+@pytest.mark.parametrize(
+    "cell", ["307-13047-09", "1963-64-65", "1900-02-29", "1984.5", "soon", "x", "########", "9" * 30, "31/31/2000"]
+)
 def test_corrupt_times(facts, cell):
     result = facts(points("2000", cell))
     assert result.times == [(2000, 2000)]

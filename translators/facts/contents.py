@@ -60,6 +60,7 @@ def by_content(sample: Rows, given: Layout, ignored: set[int], options: ReadOpti
         )
     if "probability" not in layout and (found := _probability_column(columns, options, place)) is not None:
         layout["probability"] = found
+        _check_decimal_commas(sample, found, place)
         del columns[found]
     times = list(columns)[:2]
     if len(times) == 2 and _is_filler(columns[times[1]], columns[times[0]]):
@@ -69,6 +70,20 @@ def by_content(sample: Rows, given: Layout, ignored: set[int], options: ReadOpti
     if unused := [at for at in free if at not in layout.values() and set(filled(sample, at)) - set(FILLERS)]:
         notify(f"column {unused[0] + 1} is not used; --columns says which columns are which", place)
     return layout
+
+
+def _check_decimal_commas(sample: Rows, at: int, place: Place) -> None:
+    halves = [",".join(row[at : at + 2]) for row in sample]
+    if (
+        len(sample[0]) == at + 2
+        and all(re.fullmatch(r"0,\d+|[01],0*", half) for half in halves)
+        and set(halves) - {"0,", "1,"}
+    ):
+        raise InputError(
+            f"columns {at + 1} and {at + 2} look like the halves of {halves[0]}: a decimal comma needs quotes or "
+            f"semicolons between the cells; if they are not, give --columns probability={at + 1}",
+            place,
+        )
 
 
 def _leading_values(sample: Rows, positions: list[int]) -> Cells:

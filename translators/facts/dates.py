@@ -135,7 +135,7 @@ def partial_date(year: int, month: int | None, day: int | None) -> Moment:
 
 def _masked(sign: str, digits: str, mask: str, month: str | None, day: str | None) -> Moment | Open:
     if not digits or (digits, month, day) == ("0000", "00", "00"):  # the second is MySQL's
-        if not (digits or mask):
+        if not digits and len(mask) not in (3, 4):
             raise ValueError("is not a time")
         return Open.UNKNOWN
     if mask:

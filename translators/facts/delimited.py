@@ -1,7 +1,7 @@
 """CSV, TSV and their kin. Arrow reads the regular lines, and only the odd ones are split here."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,18 +13,21 @@ from coalesce.errors import InputError, Place, counted, notify
 from translators.facts.building import SAMPLE_ROWS, Sheet
 from translators.facts.cells import TEXT, Column, mask_of, text_bytes, text_column
 from translators.facts.contents import is_value
-from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame
+from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame, widest
 from translators.facts.layout import is_header, names_a_triple
 from translators.facts.splitting import PADDING, Lines, Splitter, is_comment
 from translators.options import ReadOptions
 from translators.text import MAX_LINE_BYTES
 
-SEPARATORS = ("\t", ",", ";", "|", " ")
+SEPARATORS = ("\t", ";", ",", "|", " ")  # on a tie the earliest wins, as names hold it least often
+_MARKUP = re.compile(rb"\s*<(?:!doctype\s|html[\s>]|\?xml\s)", re.IGNORECASE)
 _DECLARED = re.compile(rb'"?sep=([^\w"\r\n])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 
 
 def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str | None = None) -> Sheet | None:
     """None if the text holds nothing but blank lines and comments."""
+    if _MARKUP.match(data):
+        raise InputError("this is HTML or XML, which plp does not read; for RDF, use Turtle", Place(name))
     lines = Lines.of(data, name)
     declared = _DECLARED.match(data)
     if declared and declared[1].isascii():
@@ -62,7 +65,7 @@ def has_header(head: bytes, options: ReadOptions) -> bool:
 
 def is_tabular(head: bytes, options: ReadOptions) -> bool:
     """Whether the start of a text has rows of one width, with a header or with times where times belong."""
-    lines = Lines.of(head, "")
+    lines = Lines.of(head.decode(errors="ignore").encode(), "")  # it may end inside a character
     splitter = _best_splitter(lines, options)
     if splitter.separator == " ":
         return False
@@ -106,7 +109,8 @@ def _best_splitter(lines: Lines, options: ReadOptions) -> Splitter:
             continue
         widths = [len(cells) for cells in wide]
         alike = max(map(widths.count, widths), default=0)
-        score = (headed, (len(wide) + alike / 2 + sum(len(c) > 3 and all(map(is_value, c[3:6])) for c in wide) / 4))
+        values = sum(bool(cell) and is_value(cell) for cells in wide for cell in cells[3:6])
+        score = (headed, len(wide) + alike / 2 + values / 4)
         if score > best_score:
             best, best_score = splitter, score
     return best
@@ -131,7 +135,7 @@ def _regular_lines(splitter: Splitter, width: int) -> Bools:
         regular = mask_of(pc.match_substring_regex(lines, f"^{cell}(?:{between}{cell}){{{width - 1}}}[\\r\\n]*$"))
     else:
         regular = mask_of(pc.equal(pc.count_substring(lines, separator), width - 1))
-    first_bytes = np.frombuffer(splitter.lines.data, np.uint8)[splitter.lines.offsets[:-1]]
+    first_bytes = splitter.lines.first_bytes
     regular[(first_bytes == ord("#")) | (first_bytes == 0xEF)] = False  # Arrow would take U+FEFF for a mark
     return regular
 
@@ -147,7 +151,7 @@ class _OddRows:
 def _split_odd_lines(splitter: Splitter, regular: Bools, start: int, width: int) -> _OddRows:
     """Also takes out of `regular` the lines that prove to be inside a quoted cell."""
     odd, after = _OddRows(), start
-    for at in (np.flatnonzero(~regular[start:]) + start).tolist():
+    for at in (np.flatnonzero((splitter.lines.is_filled & ~regular)[start:]) + start).tolist():
         if at < after:
             continue
         cells, after = splitter.record(at)
@@ -189,6 +193,8 @@ def _read_rows(splitter: Splitter, start: int, frame: Frame, name: str) -> Sheet
     regular = _regular_lines(splitter, frame.width)
     regular[:start] = False
     odd = _split_odd_lines(splitter, regular, start, frame.width)
+    if frame.headings is None and (width := widest(odd.rows, frame.width)) > frame.width:
+        return _read_rows(splitter, start, replace(frame, width=width), name)
     columns, line = _parse_regular(splitter, regular, frame.width), np.flatnonzero(regular)
     if odd.rows:
         line = np.concatenate([line, odd.lines])

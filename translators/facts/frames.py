@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from coalesce.errors import InputError, Place
 from translators.facts.building import Sheet
-from translators.facts.cells import Column, as_text, columns_of, is_text, mask_of
+from translators.facts.cells import Column, as_text, columns_of, is_text, mask_of, shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +53,17 @@ def read_feather(data: bytes, name: str) -> Sheet:
     return from_arrow(table, name)
 
 
+def _check_zone(column: Column, name: str) -> None:
+    if getattr(column.values.type, "tz", None):
+        try:
+            pc.local_timestamp(column.values[:1])
+        except (pa.ArrowInvalid, UnicodeError):
+            raise InputError(f"the time zone of the column {shown(column.name)} is unknown", Place(name)) from None
+
+
 def _sheet(columns: list[Column], name: str) -> Sheet:
+    for column in columns:
+        _check_zone(column, name)
     size = len(columns[0].values) if columns else 0
     # pandas numbers the columns of a table without a header, and Arrow calls them f0, f1 and so on.
     has_header = not size or any(column.name not in (str(at), f"f{at}") for at, column in enumerate(columns))

@@ -35,7 +35,7 @@ def find_frame(rows: Rows, options: ReadOptions) -> Frame | None:
             return Frame(at + 1, len(rows[at]), list(rows[at]))
         if _has_values(rows[at]) or len(rows[at]) == len(rows[full[-1]]) == 3:
             break
-    width = _width([rows[at] for at in full])
+    width = widest(rows, Counter(len(rows[at]) for at in full).most_common(1)[0][0])
     dated = [at for at in full if _has_values(rows[at])]
     if len(dated) * 2 >= len(full) - 1 and dated and dated[0] != full[0]:
         above = full[full.index(dated[0]) - 1]
@@ -56,7 +56,6 @@ def _are_words(row: Sequence[str], below: Sequence[str]) -> bool:
     return bool(over_values) and not any(is_value(cell) or cell[0].isdigit() for cell in over_values)
 
 
-def _width(rows: Rows) -> int:
+def widest(rows: Rows, usual: int) -> int:
     """The usual width, or a greater one whose further cells are times and probabilities that other rows omit."""
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
     return max([usual, *(len(row) for row in rows if usual < len(row) <= 6 and all(map(is_value, row[3:])))])

@@ -18,6 +18,7 @@ Row = tuple[str, str, str, str, str, str]
 _SINCE_OR_UNTIL = re.compile(
     rb'([\t,;]) *"?<?occurs(?:Since|Until)>?"? *\1 *"*[\d#-]++"*(?:\^\^\S+)?[ \t,;]*(?![^\r\n])'
 )
+_OWN_HEADER = re.compile(rb"\W*subject\W+relation\W+object\W+begin\W")
 _DAYS = Timeline("day")
 
 
@@ -71,7 +72,7 @@ def _paired(begins: list[str], ends: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def is_yago15k(head: bytes) -> bool:
-    return _SINCE_OR_UNTIL.search(head) is not None
+    return not _OWN_HEADER.match(head) and _SINCE_OR_UNTIL.search(head) is not None
 
 
 def read_yago15k(data: bytes, name: str, options: ReadOptions) -> Sheet:

@@ -1,5 +1,6 @@
 """Turtle, N-Triples and their kin: Wikidata's statements, RDF-star, reification and plain triples."""
 
+import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -162,7 +163,7 @@ class _Names:
 
     def entity(self, term: Any) -> str:
         if _kind(term) == "BlankNode":  # the parser's own labels differ from run to run
-            return self._blanks.setdefault(term, f"_:{self._file}#{len(self._blanks) + 1}")
+            return self._blanks.setdefault(term, f"_:{os.path.basename(self._file)}#{len(self._blanks) + 1}")
         text = _text(term)
         return self._entities.get(text, text) if _kind(term) == "NamedNode" else text
 

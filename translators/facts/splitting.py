@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from coalesce.arrays import Ints
+from coalesce.arrays import Bools, Ints
 from translators.facts.cells import TEXT
 from translators.facts.contents import is_value
 from translators.facts.grid import filled_width
@@ -37,6 +38,15 @@ class Lines:
 
     def __getitem__(self, at: int) -> str:
         return self.data[self.offsets[at] : self.offsets[at + 1]].decode()
+
+    @cached_property
+    def first_bytes(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.data, np.uint8)[self.offsets[:-1]]
+
+    @cached_property
+    def is_filled(self) -> Bools:
+        filled: Bools = (self.first_bytes != ord("\n")) & (self.first_bytes != ord("\r"))
+        return filled
 
     def array(self) -> pa.Array:
         return pa.Array.from_buffers(TEXT, len(self), [None, pa.py_buffer(self.offsets), pa.py_buffer(self.data)])
@@ -99,13 +109,15 @@ class Splitter:
 
     def records(self, start: int, count: int) -> Iterator[tuple[int, list[str]]]:
         """The first records that are not blank, with the lines on which they begin."""
-        at = start
-        while at < len(self.lines) and count:
-            cells, after = self.record(at)
-            if any(cells):
-                yield at, cells
-                count -= 1
-            at = after
+        after = start
+        for at in map(int, np.flatnonzero(self.lines.is_filled)):
+            if not count:
+                return
+            if at >= after:
+                cells, after = self.record(at)
+                if any(cells):
+                    yield at, cells
+                    count -= 1
 
 
 def is_comment(line: str, cells: list[str]) -> bool:
