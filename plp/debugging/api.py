@@ -10,7 +10,7 @@ from plp.arguments import check_choice, check_count, check_number
 from plp.contradiction import contradiction
 from plp.debugging.advice import warn_of_surprises
 from plp.debugging.atoms import Atoms, query_for, relations_to_derive
-from plp.debugging.conflicts import Breaches, find_conflicts
+from plp.debugging.conflicts import Breaches, find_conflicts, with_rivals
 from plp.debugging.diagnosis import Diagnosis
 from plp.debugging.findings import CONFLICT, UNLIKELY, Findings
 from plp.debugging.labels import Labels
@@ -67,7 +67,7 @@ def debug(
         breaches = Breaches(engine, ground)
         try:
             if backend == "psl":
-                choice = _by_psl(engine, breaches, settings, loss or "linear")
+                choice = _by_psl(engine, ground, settings, loss or "linear")
             else:
                 choice = _most_probable(engine, ground, breaches, settings)
         except ImpossibleError:
@@ -107,10 +107,12 @@ def _most_probable(engine: Engine, ground: Ground, breaches: Breaches, settings:
     return _Choice(solution, describe_solution(solution, total), total, replace(settings, budget=seconds))
 
 
-def _by_psl(engine: Engine, breaches: Breaches, settings: Settings, loss: str) -> _Choice:
+def _by_psl(engine: Engine, ground: Ground, settings: Settings, loss: str) -> _Choice:
     from plp.backends.psl import solve_with_psl
 
-    solution, total = solve_with_psl(engine, breaches, settings, squared=loss == "squared")
+    lineage, conditions = engine.store.lineage, engine.conditions(ground)
+    with open_runner(settings.scheduler, settings.memory) as runner:
+        solution, total = solve_with_psl(lineage, conditions, runner, settings.budget, squared=loss == "squared")
     verdict = f"This world rounds PSL's truth values, which are not probabilities. Their {loss} loss is {total:,.6f}."
     return _Choice(solution, verdict)
 
@@ -123,17 +125,19 @@ def _explain(engine: Engine, ground: Ground, breaches: Breaches, atoms: Atoms, c
         score_name, scores = "posterior", atoms.posteriors(removed, solution.scores, choice.for_posteriors)
     if missing := int(np.isnan(scores).sum()):
         verdict.append(f"The posterior of {counted(missing, 'fact')} was too costly to count, and is left empty.")
+    is_unlikely = engine.store.lineage.probability[FIRST_FACT + removed] < 0.5
     conflicts, clashes = find_conflicts(breaches, solution.values, removed)
     return Findings(
         labels=Labels(engine),
         constraints=breaches.constraints,
         is_kept=atoms.holds,
         removed=removed,
-        reasons=np.where(engine.store.lineage.probability[FIRST_FACT + removed] < 0.5, UNLIKELY, CONFLICT),
+        reasons=np.where(is_unlikely, UNLIKELY, CONFLICT),
         score_name=score_name,
         scores=scores,
+        truths=solution.scores[FIRST_FACT:] if choice.for_posteriors is None else None,
         conflicts=conflicts,
-        clashes=clashes,
+        clashes=with_rivals(clashes, conflicts, removed[~is_unlikely]),
         on_open_end=rest_on_open_ends(engine, ground.evidence, conflicts),
         verdict=verdict,
     )

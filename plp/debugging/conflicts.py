@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coalesce.arrays import Bools, Ints, distinct, group_numbers, run_starts
+from coalesce.arrays import Bools, Ints, distinct, group_numbers, run_starts, sort_order
 from coalesce.errors import Place
-from plp.debugging.tracing import World, pair, unpair
+from plp.debugging.tracing import Index, World, pair, unpair
 from plp.engine import Engine, Ground
 from plp.grounding.lineage import VARIABLE, Lineage
 from plp.grounding.store import FIRST_FACT
@@ -102,7 +102,7 @@ def _scrambled(values: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Clashes:
-    """Rows sorted by these columns: to put `fact` back would break `constraint`, with the kept fact `other` or alone."""
+    """Sorted rows: to put `fact` back would break `constraint`, with the kept fact `other` or alone."""
 
     fact: Ints
     constraint: Ints
@@ -169,7 +169,22 @@ def _clashes(breaches: Breaches, world: World, removed: Ints) -> tuple[Clashes, 
         fact, constraint = source[batch[case]] - FIRST_FACT, breaches.constraint[breach]
         root, other = root[other != fact[root]], other[other != fact[root]]
         rows += [np.array([fact[root], constraint[root], other]), np.array([fact, constraint, np.full(len(fact), -1)])]
-    table = np.hstack(rows)
-    table = table[:, np.unique(group_numbers(*table), return_index=True)[1]]
+    return _as_clashes(np.hstack(rows)), np.concatenate(blamed), np.concatenate(pairs)
+
+
+def with_rivals(clashes: Clashes, conflicts: Conflicts, facts: Ints) -> Clashes:
+    """In a world that is not the best, a fact may have fallen together with all its rivals. Then they are listed."""
+    lonely = np.flatnonzero(np.isin(conflicts.member, facts[~np.isin(facts, clashes.fact)]))
+    if not len(lonely):
+        return clashes
+    own, rival = Index(conflicts.member_of).join(conflicts.member_of[lonely])
+    fact, other = conflicts.member[lonely[own]], conflicts.member[rival]
+    rows = [fact, conflicts.constraint[conflicts.member_of[rival]], np.where(other == fact, -1, other)]
+    return _as_clashes(np.hstack([[clashes.fact, clashes.constraint, clashes.other], rows]))
+
+
+def _as_clashes(table: Ints) -> Clashes:
+    table = table[:, sort_order(*table)]
+    table = table[:, run_starts(*table)]
     is_last = np.roll(run_starts(table[0], table[1]), -1)
-    return Clashes(*table[:, (table[2] >= 0) | is_last]), np.concatenate(blamed), np.concatenate(pairs)
+    return Clashes(*table[:, (table[2] >= 0) | is_last])

@@ -10,7 +10,7 @@ import pyarrow as pa
 from plp.answers import as_series
 from plp.debugging.findings import Findings
 from plp.debugging.summary import summary
-from plp.debugging.tables import conflict_table, removed_table
+from plp.debugging.tables import conflict_table, kept_table, removed_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,8 +29,8 @@ class Diagnosis:
 
     @cached_property
     def kept(self) -> pd.DataFrame:
-        """The six columns, and the input's others."""
-        return _frame(self._findings.labels.table(np.flatnonzero(self._findings.is_kept), with_extras=True))
+        """The six columns, the input's others, and under PSL `truth`."""
+        return _frame(kept_table(self._findings, np.flatnonzero(self._findings.is_kept)))
 
     @cached_property
     def conflicts(self) -> pd.DataFrame:

@@ -20,6 +20,7 @@ class Findings:
     reasons: Ints  # for each removed fact, a position in REASONS
     score_name: str  # posterior or truth
     scores: Floats
+    truths: Floats | None  # under PSL, for every fact
     conflicts: Conflicts
     clashes: Clashes
     on_open_end: Bools  # for each conflict

@@ -61,27 +61,34 @@ class Model:
         solver: Any = highspy.Highs()
         for name, value in {**_OPTIONS, "time_limit": float(seconds)}.items():
             solver.setOptionValue(name, value)
-        solver.passModel(self._for_highs(highspy))
+        model, used = self._for_highs(highspy)
+        solver.passModel(model)
         solver.run()
         status, info = solver.getModelStatus(), solver.getInfo()
         if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
             return Outcome(None, np.inf, True)
         is_optimal = status == highspy.HighsModelStatus.kOptimal
-        found = is_optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Outcome(np.array(solver.getSolution().col_value) if found else None, info.mip_dual_bound, is_optimal)
+        if not (is_optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible):
+            return Outcome(None, info.mip_dual_bound, False)
+        values = np.zeros(self.width)
+        values[used] = solver.getSolution().col_value
+        return Outcome(values, info.mip_dual_bound, is_optimal)
 
-    def _for_highs(self, highspy: Any) -> Any:
+    def _for_highs(self, highspy: Any) -> tuple[Any, Ints]:
+        """Also returns the columns that it has: one that is in no row and costs nothing would only slow HiGHS."""
         from scipy.sparse import csc_array
 
-        cost, square, upper, whole = np.hstack(self._columns)
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
         constant = columns < 0
         matrix = csc_array((factors[~constant], (rows[~constant], columns[~constant])), (self.height, self.width))
         matrix.eliminate_zeros()
+        properties = np.hstack(self._columns)
+        used = np.flatnonzero((np.diff(matrix.indptr) > 0) | properties[:2].any(axis=0) | (np.arange(self.width) == 0))
+        matrix, (cost, square, upper, whole) = matrix[:, used], properties[:, used]
         model = highspy.HighsModel()
         program = model.lp_
-        program.num_col_, program.num_row_ = self.width, self.height
-        program.col_cost_, program.col_lower_, program.col_upper_ = cost, np.zeros(self.width), upper
+        program.num_col_, program.num_row_ = len(used), self.height
+        program.col_cost_, program.col_lower_, program.col_upper_ = cost, np.zeros(len(used)), upper
         program.row_lower_ = np.full(self.height, -np.inf)
         program.row_upper_ = np.concatenate(self._bounds) - np.bincount(rows[constant], factors[constant], self.height)
         stored = program.a_matrix_
@@ -91,6 +98,6 @@ class Model:
             program.integrality_ = [kinds[is_whole] for is_whole in whole.astype(int).tolist()]
         if square.any():
             hessian = model.hessian_
-            hessian.dim_, hessian.start_ = self.width, np.append(0, np.cumsum(square > 0))
+            hessian.dim_, hessian.start_ = len(used), np.append(0, np.cumsum(square > 0))
             hessian.index_, hessian.value_ = np.flatnonzero(square), 2 * square[square > 0]
-        return model
+        return model, used

@@ -10,6 +10,7 @@ import pyarrow as pa
 from coalesce.errors import InputError, Place, counted, notify
 from plp.arguments import flag
 from plp.debugging.findings import Findings
+from plp.debugging.tables import kept_table
 from translators.output import PathName, check_output, table_format, write_table, write_text
 
 
@@ -35,7 +36,7 @@ class Outputs:
 
     def write(self, findings: Findings, derived: pa.Table | None) -> None:
         if self.kept is not None:
-            write_table(_kept_table(findings), self.kept, _fact_format(self.kept), self.inputs)
+            write_table(_kept_facts(findings), self.kept, _fact_format(self.kept), self.inputs)
         if self.derived is not None:
             write_table(derived, self.derived, _fact_format(self.derived), self.inputs)
         if self.report is not None:
@@ -59,7 +60,7 @@ def _fact_format(path: PathName) -> str | None:
     return "csv" if table_format(path) == "table" else None
 
 
-def _kept_table(findings: Findings) -> pa.Table:
+def _kept_facts(findings: Findings) -> pa.Table:
     labels = findings.labels
     rows, stated = (np.flatnonzero(part) for part in np.split(findings.is_kept, [len(labels.facts)]))
     if len(stated):
@@ -68,4 +69,4 @@ def _kept_table(findings: Findings) -> pa.Table:
             " room only for a subject and an object",
             labels.stated[stated[0]].place,
         )
-    return labels.table(rows, with_extras=True)
+    return kept_table(findings, rows)

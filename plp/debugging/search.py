@@ -1,5 +1,6 @@
 """The most probable world, part by part: circuits for the usual small parts, and HiGHS for the rest."""
 
+import itertools
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ import numpy as np
 
 from coalesce.arrays import Bools, Floats, run_starts
 from coalesce.errors import LimitError
-from plp.debugging.integer_program import Attempt, IntegerProgram
+from plp.debugging.integer_program import Attempt, IntegerProgram, gains_of
 from plp.debugging.max_product import MaxProduct, Solved
 from plp.debugging.odds import log_odds
 from plp.debugging.parts import Parts
@@ -79,6 +80,7 @@ class _Large:
 class _Search:
     def __init__(self, parts: Parts, runner: Runner) -> None:
         self._parts, self._runner = parts, runner
+        self._gains = gains_of(parts.forest, parts.odds, parts.is_fact)
         self.values = parts.odds >= 0
         self.posteriors = np.full(parts.forest.size, np.nan)
 
@@ -125,7 +127,7 @@ class _Search:
             return
         numbers = np.cumsum([group.shape.edges + len(group.roots) // 8 for group in groups]) // _EDGES_IN_A_JOB
         bounds = [*np.flatnonzero(run_starts(numbers)).tolist(), len(groups)]
-        batches = [groups[first:stop] for first, stop in zip(bounds, bounds[1:], strict=False)]
+        batches = [groups[first:stop] for first, stop in itertools.pairwise(bounds)]
         jobs = [partial(call_each, [self._job(group, _ROUTINE_DIAGRAM) for group in batch]) for batch in batches]
         for batch, results in zip(batches, self._runner.run(jobs, _JOB_SECONDS, np.inf), strict=True):
             yield from zip(batch, results or map(self._compile_again, batch), strict=True)
@@ -145,8 +147,7 @@ class _Search:
 
     def _run_solver(self, large: Sequence[_Large], seconds: float, deadline: float) -> None:
         alone = [self._parts.alone(part.problem) for part in large]
-        odds, is_fact = self._parts.odds, self._parts.is_fact
-        jobs = [IntegerProgram(own, roots, odds[own.source], is_fact[own.source], seconds) for own, roots in alone]
+        jobs = [IntegerProgram(own, roots, self._gains[own.source], seconds) for own, roots in alone]
         attempts: Iterator[Attempt | None] = self._runner.run(jobs, seconds + _GRACE_SECONDS, deadline + _GRACE_SECONDS)
         for part, (own, roots), attempt in zip(large, alone, attempts, strict=True):
             if attempt is None:

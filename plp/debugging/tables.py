@@ -31,6 +31,14 @@ def removed_table(findings: Findings) -> pa.Table:
     return pa.table([*table.columns, *columns.values()], names=[*COLUMNS, *columns])
 
 
+def kept_table(findings: Findings, numbers: Ints) -> pa.Table:
+    table = findings.labels.table(numbers, with_extras=True)
+    if findings.truths is None:
+        return table
+    others = [index for index, name in enumerate(table.column_names) if name != findings.score_name]
+    return table.select(others).append_column(findings.score_name, pa.array(findings.truths[numbers]))
+
+
 def describe_malformed(row: MalformedRow) -> str:
     return f"{row.cause} (as written: {', '.join(row.cells[3:])})"
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coalesce.arrays import Bools, Ints, distinct, ranges, run_starts, sort_order
-from plp.debugging.integer_program import signed_children
+from plp.debugging.inequalities import signed_children
 from plp.grounding.lineage import OR, VARIABLE
 from plp.inference.formula import Formula
 from plp.inference.layers import Layer

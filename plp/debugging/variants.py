@@ -19,7 +19,15 @@ from rewriting.queries import Query
 def with_facts(engine: Engine, facts: FactTable, stated: Sequence[Fact]) -> Engine:
     """The facts keep their numbers."""
     lowered = replace(engine.lowered, facts=tuple(stated))
-    return Engine([facts], lowered, per_binding=engine.per_binding, policy=None, memory=engine.memory)
+    return Engine(
+        [facts], lowered, per_binding=engine.per_binding, policy=None, memory=engine.memory, models=engine._models
+    )
+
+
+def with_doubt(engine: Engine) -> Engine:
+    """No fact is certain."""
+    facts = replace(engine.facts, probability=np.minimum(engine.facts.probability, 0.5))
+    return with_facts(engine, facts, [replace(fact, probability=min(fact.probability, 0.5)) for fact in engine.stated])
 
 
 def rest_on_open_ends(engine: Engine, evidence: Sequence[Query], conflicts: Conflicts) -> Bools:
