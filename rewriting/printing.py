@@ -42,6 +42,8 @@ def show_value(value: str | int | float) -> str:
 
 
 def show_relation(name: str, arity: int = 2) -> str:
+    if name in ("query", "evidence"):
+        return quoted(name)  # bare, it could be read as a question
     return name if arity and _BARE_RELATION.fullmatch(name) and name not in KEYWORDS else show_value(name)
 
 

@@ -50,6 +50,9 @@ def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False) -> Qu
     key = core.clauses[0].head.args[:-2]
     number = next(lowered.names)
     if self_join:
+        written = atoms(lowered.prepare(goal_as_rule(goal))[0].body)
+        if any(atom.predicate in lowered.signatures.pointwise for atom in written):
+            raise InputError("the self-join rewriting needs a relation with intervals of its own", goal.place)
         answer = internal(f"answer{number}", len(key))
         return Query(_self_join(core, answer, goal, window), answer, columns, False, goal, is_self_join=True)
     if goal.when is None or window is None:

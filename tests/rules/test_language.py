@@ -110,7 +110,7 @@ def test_queries_and_evidence():
     a = Atom("a")
     assert [goal.body for goal in program.queries] == [Atom("a", (X,), At(Const(1990)))]
     assert [goal.body for goal in program.evidence] == [a, a, Not(a), Not(a), a]
-    assert [show_rule(fact) for fact in program.rules] == ["evidence(report, claim)."]
+    assert [show_rule(fact) for fact in program.rules] == ["'evidence'(report, claim)."]
 
 
 def test_places_and_texts():
@@ -164,7 +164,7 @@ def _arithmetic(rng, depth=2):
         return rng.choice([X, T, _number(rng), Duration(3, "month")])
     name, arity = rng.choice(sorted(FUNCTIONS))
     args = tuple(_arithmetic(rng, depth - 1) for _ in range(arity))
-    return Op(name, (X,) if (name, arity) == ("-", 1) and isinstance(args[0], Const) else args)
+    return Op(name, (X,) if (name, arity) == ("-", 1) and isinstance(args[0], Const | Duration) else args)
 
 
 def _atom(rng):
