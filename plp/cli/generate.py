@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 )
 @click.option("--start", type=click.Choice(["greedy", "supports", "random"]), help="For climb.  [default: greedy]")
 @shared.seed
-@shared.table_output
+@click.option("--format", type=click.Choice(["table", "csv", "json"]), help="[default: csv, or by the extension of -o]")
+@click.option("-o", "--output", metavar="FILE", help="Write the facts to a .csv, .tsv, .json, .parquet or .xlsx file.")
 def command(**options: Any) -> None:
     """Make a graph in which Horn rules have given confidences and body supports. The result depends on the seed alone.
 
@@ -34,9 +35,8 @@ def command(**options: Any) -> None:
     if options["output"] is None:
         if options["noise"] and options["labels"] is None:
             raise click.UsageError("With --noise, give -o or --labels, so that the labels have a file.")
-        options |= {"output": "-"}
-        # A graph is made to be read by programs, so it is never cut to fit a screen unless asked.
-        options["format"] = options["format"] or (None if options["labels"] else "csv")
+        # A graph is made to be read by programs.
+        options |= {"output": "-", "format": options["format"] or "csv"}
     click.echo(_account(generate(**shared.given(options))), err=True)
 
 

@@ -55,6 +55,7 @@ def generate(
     check_count("body_support", body_support, 1)
     check_number("noise", noise, 0, 1)
     sources = as_list(rules)
+    is_beside = labels is None
     labels = _check_outputs(output, labels, format, sources, has_noise=noise > 0)
     document = read(sources, ReadOptions(), rules=True)
     if document.tables:
@@ -73,7 +74,7 @@ def generate(
     if output is not None:
         write_table(table, output, format, sources)
     if labels is not None:
-        write_table(wrong, labels, format, sources)
+        write_table(wrong, labels, format if is_beside else None, sources)
     frames = (part.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get) for part in (table, wrong))
     return Generated(next(frames), next(frames), supports, float(supports["loss"].sum()))
 
@@ -94,6 +95,8 @@ def _check_outputs(
     """Returns where the labels go: unless told, `facts.labels.csv` beside `facts.csv`."""
     if labels is not None and not has_noise:
         raise InputError("--labels applies only with --noise")
+    if labels is not None:
+        table_format(labels)
     if output is not None:
         table_format(output, format)
         check_output(output, inputs)
@@ -103,7 +106,6 @@ def _check_outputs(
             stem = os.path.splitext(name.removesuffix(".gz"))[0]
             labels = f"{stem}.labels{name[len(stem) :]}"
     if labels is not None:
-        table_format(labels, format)
         check_output(labels, inputs)
         if output is not None and os.path.realpath(labels) == os.path.realpath(output):
             raise InputError("the facts and the labels need different files")

@@ -34,7 +34,7 @@ def assemble(
     columns = {"subject": nodes[:, 0], "relation": edges[:, 2], "object": nodes[:, 1], "group": groups}
     clean = clock.usual(pd.DataFrame(columns).assign(anchored=True))
     if order.constraints:
-        clean = with_background(clean, order.constraints, names, clock, background)
+        clean = with_background(clean, problem.relations, order.constraints, names, clock, background)
         clean = repaired(clean, order.constraints, names, clock)
 
     facts = clean

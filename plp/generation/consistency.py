@@ -20,10 +20,10 @@ _MOVED_GROUPS = 0.2  # how often a whole group is moved, where an anchored fact 
 
 
 def with_background(
-    frame: pd.DataFrame, constraints: Sequence[Constraint], names: Names, clock: Clock, size: int
+    frame: pd.DataFrame, ruled: Sequence[str], constraints: Sequence[Constraint], names: Names, clock: Clock, size: int
 ) -> pd.DataFrame:
     """Facts for relations that only constraints name: one for each entity that they are compared on, or else `size`."""
-    filled = {names.relations[code] for code in frame["relation"].unique()}
+    filled = set(ruled)
     atoms = [(edge, constraint) for constraint in constraints if constraint.pattern for edge in constraint.pattern.body]
     while waiting := [(edge, constraint) for edge, constraint in atoms if edge[1] not in filled]:
         linked = ((edge, other) for edge, constraint in waiting for other in _compared(edge, constraint, filled))

@@ -16,7 +16,7 @@ from plp.progress import progress
 
 # Work, in the kernels' units: about 40 million a second.
 _WORK_PER_EDGE = 60_000
-_LEAST_WORK, _MOST_WORK = 10_000_000, 300_000_000
+_LEAST_WORK, _MOST_WORK = 10_000_000, 150_000_000
 _WORK_PER_EDGE_IF_LARGE = 2_000
 _EDGE_WORK = 2_000  # an edge with more matches than this allows would wreck the supports anyway
 _STAGES = 400
@@ -26,10 +26,10 @@ _REHEATED = 0.05
 _NEAR_MISSES = 0.25  # of a rule's body support, for each atom
 
 
-def search(problem: Problem, seed: int, effort: float = 1.0) -> Graph:
+def search(problem: Problem, seed: int) -> Graph:
     random = np.random.default_rng(seed)
     ample = max(_MOST_WORK, _WORK_PER_EDGE_IF_LARGE * problem.size)
-    work = effort * min(max(_WORK_PER_EDGE * problem.size, _LEAST_WORK), ample)
+    work = min(max(_WORK_PER_EDGE * problem.size, _LEAST_WORK), ample)
     smallest = float(problem.wanted[:, 0].min())
     # Repairing the greedy graph keeps its plain shape, and is enough where the rules hardly interfere.
     best = _anneal(_greedy_start(problem, random), work / 20, 0.0, with_loops=False, repair=True)

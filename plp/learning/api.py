@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from coalesce.errors import InputError, counted, notify
-from coalesce.facts import FactTable
+from coalesce.facts import FactTable, concatenate
+from coalesce.timeline import FUTURE, PAST
 from plp.arguments import check_choice, check_count, check_number, flag
 from plp.learning.horn.measures import CONFIDENCES
 from plp.learning.rule_file import rule_file
 from rewriting.model import Program
+from translators.facts.times import REVERSED
 from translators.options import ReadOptions
 from translators.output import PathName, check_output, write_text
 from translators.reading import read
@@ -64,6 +66,8 @@ def learn(
     inputs = [*inputs, *scored]
     if output is not None:
         check_output(output, inputs)
+    if given.get("ignore_time"):
+        train = _with_misdated(train)
     if not (train.probability > 0).any():
         raise InputError("there are no facts to learn from")
 
@@ -95,6 +99,18 @@ def _keywords(
             check_count(name, value, 1)
     check_choice("confidence", given.get("confidence"), CONFIDENCES)
     return {**given, **{name: value for name, value in offered.items() if name in parameters}}
+
+
+def _with_misdated(facts: FactTable) -> FactTable:
+    """Without time, a row with an impossible date is as good as any."""
+    rows = [row.cells[:3] for row in facts.malformed if row.cause.startswith((REVERSED, "the begin", "the end"))]
+    if not rows:
+        return facts
+    notify(f"--ignore-time counts the {counted(len(rows), 'row')} with impossible times all the same")
+    subjects, relations, objects = zip(*rows, strict=True)
+    times = [PAST] * len(rows), [FUTURE] * len(rows)
+    misdated = FactTable.from_names(subjects, relations, objects, *times, [1.0] * len(rows), facts.timeline)
+    return concatenate([facts, misdated], facts.timeline)
 
 
 def _rules_in(sources: list[object]) -> Program:

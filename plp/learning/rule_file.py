@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from rewriting.model import Goal, Program
-from rewriting.printing import show_body, show_relation, show_rule, show_term
+from rewriting.model import Program
+from rewriting.printing import show_body, show_relation, show_rule
 
 
 def rule_file(program: Program, header: str) -> str:
     lines = [f"% {header}", *_directives(program), *(show_rule(rule, with_notes=True) for rule in program.rules)]
-    lines += [f"evidence({_goal(goal)})." for goal in program.evidence]
-    lines += [f"query({_goal(goal)})." for goal in program.queries]
+    lines += [f"evidence({show_body(goal.body)})." for goal in program.evidence]
+    lines += [f"query({show_body(goal.body)})." for goal in program.queries]
     return "\n".join(lines) + "\n"
 
 
@@ -20,8 +20,3 @@ def _directives(program: Program) -> Iterator[str]:
         yield f"%! temporal {show_relation(name)}/{arity}"
     if any(rule.per_binding for rule in program.rules):
         yield "%! rule-choice binding"
-
-
-def _goal(goal: Goal) -> str:
-    when = f", {goal.when.mode}({show_term(goal.when.begin)}, {show_term(goal.when.end)})" if goal.when else ""
-    return f"({show_body(goal.body)}){when}"

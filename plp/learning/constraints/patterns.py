@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from coalesce.arrays import Bools, Ints, group_numbers
+from coalesce.arrays import Bools, Ints, group_numbers, offsets_of
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST, Timeline, is_known
 from rewriting.model import Atom, Body, Compare, Const, Duration, Interval, Op, Or, Term, Var
@@ -113,8 +113,8 @@ def _overlaps(groups: Ints, begin: Ints, end: Ints, hand_over: bool) -> Ints:
     """How many other rows of its group each row overlaps: those that begin by its end, less those over by its begin."""
     ranks = group_numbers(np.concatenate([groups, groups]), np.concatenate([begin, end]))
     begins, ends = ranks[: len(groups)], ranks[len(groups) :]
-    begun = np.searchsorted(np.sort(begins), ends, side="left" if hand_over else "right")
-    over = np.searchsorted(np.sort(ends), begins, side="right" if hand_over else "left")
+    begun = offsets_of(np.bincount(begins, minlength=len(ranks)))[ends + (not hand_over)]
+    over = offsets_of(np.bincount(ends, minlength=len(ranks)))[begins + hand_over]
     if not hand_over:
         return begun - over - 1
     # Points at one tick count as over for each other, and never as begun.

@@ -1,7 +1,7 @@
 """Which constraints the facts suggest, one family at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -25,6 +25,8 @@ class Proposer:
     min_support: int
     min_confidence: float
     seed: int
+    _counted: dict[Pattern, tuple[int, int]] = field(default_factory=dict)
+    _checks_first: dict[tuple[Event, Event], bool] = field(default_factory=dict)
 
     def lengths(self) -> Iterator[Pattern]:
         if not self._lasting:
@@ -55,7 +57,7 @@ class Proposer:
             weaker = [self._gap(begins[0], begins[1], 0), self._gap(ends[0], ends[1], 0)]
             if self._holds(apart) and self._exceptions(apart) <= 2 * self._exceptions(weaker[0]) + 0.01:
                 orders = [apart]
-                if 2 * self._checked(apart) < self._checked(weaker[0]):  # most of the first's ends are open
+                if 2 * self._counts(apart)[0] < self._counts(weaker[0])[0]:  # most of the first's ends are open
                     orders += filter(self._holds, weaker[:1])
             else:
                 orders = list(filter(self._holds, dict.fromkeys([apart, *weaker])))
@@ -80,8 +82,10 @@ class Proposer:
 
     def _gap(self, first: Event, second: Event, limit: int, *, at_most: bool = False) -> Gap:
         """Counts the side with more facts: one wrong fact among many would condemn a single one on the other side."""
-        sizes = [len(a.distances(b, self.facts, self.among)[0]) for a, b in ((first, second), (second, first))]
-        return Gap(first, second, limit, at_most, checks_first=sizes[0] >= sizes[1])
+        if (first, second) not in self._checks_first:
+            sizes = [len(a.distances(b, self.facts, self.among)[0]) for a, b in ((first, second), (second, first))]
+            self._checks_first[first, second] = sizes[0] >= sizes[1]
+        return Gap(first, second, limit, at_most, self._checks_first[first, second])
 
     def _sharing_entities(self) -> Iterator[tuple[int, Role, int, Role]]:
         """Two relations with enough entities in common, for most of which the first begins or ends no later."""
@@ -91,30 +95,33 @@ class Proposer:
             yield first, ROLES[first_role], second, ROLES[second_role]
 
     def _holds(self, pattern: Pattern) -> bool:
-        checked, broken, _ = pattern.check(self.facts, self.among)
+        checked, broken = self._counts(pattern)
         # Of two facts that clash, one can stay.
-        wrong = len(broken) / 2 if isinstance(pattern, Unique) else len(broken)
-        return len(checked) >= self.min_support and 1 - wrong / len(checked) >= self.min_confidence
+        wrong = broken / 2 if isinstance(pattern, Unique) else broken
+        return checked >= self.min_support and 1 - wrong / checked >= self.min_confidence
 
-    def _exceptions(self, pattern: Pattern, *, closed_only: bool = False) -> float:
-        checked, broken, _ = pattern.check(self.facts, self.among & self._closed if closed_only else self.among)
-        return len(broken) / max(len(checked), 1)
+    def _exceptions(self, pattern: Pattern) -> float:
+        checked, broken = self._counts(pattern)
+        return broken / max(checked, 1)
 
-    def _checked(self, pattern: Pattern) -> int:
-        return len(pattern.check(self.facts, self.among).checked)
+    def _counts(self, pattern: Pattern) -> tuple[int, int]:
+        if pattern not in self._counted:
+            checked, broken, _ = pattern.check(self.facts, self.among)
+            self._counted[pattern] = len(checked), len(broken)
+        return self._counted[pattern]
 
     def _is_about_time(self, pattern: Unique) -> bool:
         """Whether values keep apart in time, rather than being too few or too brief to meet."""
-        exceptions = self._exceptions(pattern)
-        if exceptions >= self._exceptions(replace(pattern, name="one_value_ever"), closed_only=True) / 2:
+        own = self.facts.take(closed_rows(self.facts, rows_of(self.facts, pattern.relation, self.among)))
+        everything, broken = np.ones(len(own), np.bool_), self._counts(pattern)[1]
+        if 2 * broken >= len(replace(pattern, name="one_value_ever").check(own, everything).broken):
             return False
         if pattern.role == "subject" and pattern.relation in self._lasting:
             return True
         # Points rarely coincide, and objects are widely shared, so these must also beat shuffled times.
-        own = self.facts.take(closed_rows(self.facts, rows_of(self.facts, pattern.relation, self.among)))
         order = np.random.default_rng(self.seed).permutation(len(own))
         shuffled = replace(own, begin=own.begin[order], end=own.end[order])
-        return exceptions < len(pattern.check(shuffled, np.ones(len(own), np.bool_)).broken) / len(own) / 2
+        return 2 * broken < len(pattern.check(shuffled, everything).broken)
 
     def _resolution(self, relation: int) -> int:
         """The ticks in a year or a month, if the relation has dates that were evidently given as one."""
@@ -127,10 +134,6 @@ class Proposer:
             if at_start.sum() > 2 * len(begin) / ticks + 1:
                 return ticks
         return 1
-
-    @cached_property
-    def _closed(self) -> Bools:
-        return is_known(self.facts.begin) & is_known(self.facts.end)
 
     @cached_property
     def _lasting(self) -> set[int]:

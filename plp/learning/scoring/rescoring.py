@@ -30,10 +30,9 @@ def rescore(
 ) -> Program:
     if program.foreign:
         raise program.foreign[0].cause
-    if in_ticks := next((rule for rule in program.rules if rule.in_ticks), None):
-        raise InputError(
-            "this rule's times are the ticks of an export: score the file that it came from", in_ticks.place
-        )
+    goals = (*program.queries, *program.evidence)
+    if any(rule.in_ticks for rule in program.rules) or any(goal.when or goal.in_ticks for goal in goals):
+        raise InputError("only an export can write the times in this file: score the rules that it was made from")
     facts = countable(train, ignore_time=ignore_time)
     sorts = _sort_rules(program.rules, Spelling(facts.relations))
     if len(sorts["context"]) == len(program.rules):
