@@ -13,7 +13,7 @@ from coalesce.errors import InputError, Place, notify
 from coalesce.facts import FactTable
 from rewriting.model import Program
 from translators import text
-from translators.facts import delimited, folders, frames, qualifiers, rdf, records, workbooks
+from translators.facts import delimited, folders, frames, qualifiers, rdf, records, sniffing, workbooks
 from translators.facts.building import Sheet, to_facts
 from translators.facts.layout import requested_columns
 from translators.facts.time_formats import TimeFormat
@@ -135,20 +135,15 @@ def _read_file(path: str, options: ReadOptions, rules: bool) -> Program | list[S
 def _text_format(head: bytes, options: ReadOptions, rules: bool) -> str:
     """`--from` says which format of its kind a file has. The kind, facts or rules, goes by content where it can."""
     as_facts = next((format.name for format in _TEXT if format.recognises(head)), None)
-    as_facts = as_facts or ("csv" if delimited.has_header(head, options) else None)
+    as_facts = as_facts or ("csv" if sniffing.has_header(head, options) else None)
     as_rules = rule_files.recognise(text.unix_text(head)) if as_facts in (None, "json") else None
+    rule_format = options.from_ if options.from_ in rule_files.RULE_FORMATS else None
     if as_facts:
-        holds_rules = as_rules == "tlogic" or (rules and head.strip() == b"{}")
+        holds_rules = as_rules == "tlogic"  # the only rules in JSON
     elif as_rules and rules:
         holds_rules = True
-    elif as_rules or rules or options.from_ in rule_files.RULE_FORMATS:
-        holds_rules = not delimited.is_tabular(head, options)
     else:
-        holds_rules = False
+        holds_rules = bool(as_rules or rules or rule_format) and not sniffing.is_tabular(head, options)
     if holds_rules:
-        return (
-            options.from_
-            if options.from_ in rule_files.RULE_FORMATS
-            else as_rules or ("tlogic" if as_facts else "problog")
-        )
+        return rule_format or as_rules or "problog"
     return options.from_ if options.from_ in _BY_NAME else as_facts or "csv"

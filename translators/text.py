@@ -46,8 +46,12 @@ def _standard_input() -> bytes:
     return sys.stdin.buffer.read() if hasattr(sys.stdin, "buffer") else sys.stdin.read().encode()
 
 
+def largest_unpacked(data: bytes) -> int:
+    return max(ALWAYS_EXPANDED_BYTES, MAX_EXPANSION * len(data))
+
+
 def _unpack(data: bytes, name: str) -> bytes:
-    limit = max(ALWAYS_EXPANDED_BYTES, MAX_EXPANSION * len(data))
+    limit = largest_unpacked(data)
     unpacked = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:

@@ -39,7 +39,7 @@ SAVED_WAYS = {
     + table(";", [(p, e, o, b, r, s) for s, r, o, b, e, p in ROWS]),
     "probability before the times": table("\t", [(s, r, o, p, b, e) for s, r, o, b, e, p in ROWS]),
     "titles": "Players, by club\nExported:,2024-01-02\n\n" + CLEAN,
-    "comments": "# players, clubs, and more\n" + BODY + "# the end\n",
+    "comments": "# players, clubs, and more\n" * 250 + BODY + "# the end\n",
     "header in a comment": "# " + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,,,,\n  \n\n"),
     "trailing separators": CLEAN.replace("\n", ",\n"),
@@ -206,6 +206,16 @@ def test_short_rows_are_mentioned(facts):
 
 def test_times_may_first_appear_far_down(facts):
     assert facts("a,r,b\n" * 300 + "c,r,d,1,2,0.5\n").rows[-1] == ("c", "r", "d", 1, 2, 0.5)
+
+
+def test_a_fact_that_resembles_a_header_does_not_drop_those_above_it(facts):
+    assert len(facts("a,r,b,,\nuncle,type,entity,,\nuncle,relation,b,,\nc,r,d,1,2\n").rows) == 4
+
+
+def test_an_empty_last_column_may_be_open_ends_or_nothing(facts):
+    result = facts("a,r,b,1990,\n")
+    assert result.times == [(1990, None)] and "--columns time=4" in result.warnings[0]
+    assert facts("a,r,b,1990,\n", columns="time=4").times == [(1990, 1990)]
 
 
 def test_stray_quotes_and_backslashes_are_plain_characters(facts):

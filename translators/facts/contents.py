@@ -65,11 +65,22 @@ def by_content(sample: Rows, given: Layout, ignored: set[int], options: ReadOpti
     times = list(columns)[:2]
     if len(times) == 2 and _is_filler(columns[times[1]], columns[times[0]]):
         times.pop()
+    if len(times) == 2 and not given and "probability" not in layout and columns[times[0]]:
+        _warn_of_empty_ends(sample, times[1], place)
     if "time" not in layout:
         layout.update(zip([role for role in ("begin", "end") if role not in layout], times, strict=False))
     if unused := [at for at in free if at not in layout.values() and set(filled(sample, at)) - set(FILLERS)]:
         notify(f"column {unused[0] + 1} is not used; --columns says which columns are which", place)
     return layout
+
+
+def _warn_of_empty_ends(sample: Rows, at: int, place: Place) -> None:
+    """A separator at the end of each row would turn points into intervals that never end."""
+    if not any(row[at] for row in sample):
+        notify(
+            f"column {at + 1} is empty, and is read as open ends; if the times are points, give --columns time={at}",
+            place,
+        )
 
 
 def _check_decimal_commas(sample: Rows, at: int, place: Place) -> None:

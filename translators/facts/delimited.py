@@ -12,14 +12,12 @@ from coalesce.arrays import Bools, Ints
 from coalesce.errors import InputError, Place, counted, notify
 from translators.facts.building import SAMPLE_ROWS, Sheet
 from translators.facts.cells import TEXT, Column, mask_of, text_bytes, text_column
-from translators.facts.contents import is_value
 from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame, widest
-from translators.facts.layout import is_header, names_a_triple
+from translators.facts.sniffing import best_splitter, first_rows
 from translators.facts.splitting import PADDING, Lines, Splitter, is_comment
 from translators.options import ReadOptions
 from translators.text import MAX_LINE_BYTES
 
-SEPARATORS = ("\t", ";", ",", "|", " ")  # on a tie the earliest wins, as names hold it least often
 _MARKUP = re.compile(rb"\s*<(?:!doctype\s|html[\s>]|\?xml\s)", re.IGNORECASE)
 _DECLARED = re.compile(rb'"?sep=([^\w"\r\n])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 
@@ -32,15 +30,11 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str 
     declared = _DECLARED.match(data)
     if declared and declared[1].isascii():
         separator = declared[1].decode()
-    splitter = Splitter(lines, separator) if separator else _best_splitter(lines, options)
-    head = [
-        (at, cells)
-        for at, cells in splitter.records(1 if declared else 0, SAMPLE_ROWS)
-        if _counts(lines[at], cells, options)
-    ]
+    splitter = Splitter(lines, separator) if separator else best_splitter(lines, options)
+    head = first_rows(splitter, options, SAMPLE_ROWS, start=1 if declared else 0)
     if not head:
         return None
-    frame = find_frame([_uncommented(cells) if n == 0 else cells for n, (_, cells) in enumerate(head)], options)
+    frame = find_frame([cells for _, cells in head], options)
     if frame is None:
         raise InputError(
             "this is neither a table of facts nor a file of rules that plp knows. A fact needs a subject, "
@@ -53,73 +47,6 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, separator: str 
     if frame.headings is None and frame.start:
         notify(f"skipped {counted(frame.start, 'line')} above the table as a title", Place(name, head[0][0] + 1))
     return _read_rows(splitter, start, frame, name)
-
-
-def has_header(head: bytes, options: ReadOptions) -> bool:
-    """Whether the first line names a subject, a relation and an object, as no line of a rule file does."""
-    line = re.split(r"[\r\n]", head[:2000].decode(errors="ignore").lstrip())[0]
-    if re.search(r":-|::|<=|=>|[.)]\s*$|^[%/]", line):
-        return False
-    return any(names_a_triple([cell.strip('" ') for cell in line.split(mark)], options) for mark in SEPARATORS[:-1])
-
-
-def is_tabular(head: bytes, options: ReadOptions) -> bool:
-    """Whether the start of a text has rows of one width, with a header or with times where times belong."""
-    lines = Lines.of(head.decode(errors="ignore").encode(), "")  # it may end inside a character
-    splitter = _best_splitter(lines, options)
-    if splitter.separator == " ":
-        return False
-    rows = [cells for at, cells in splitter.records(0, 40) if _counts(lines[at], cells, options)]
-    if any(len(cells) >= 3 and names_a_triple(cells, options) for cells in rows[:5]):
-        return True
-    return 10 * sum(map(_is_like_a_fact, rows)) > 8 * len(rows)
-
-
-def _is_like_a_fact(cells: list[str]) -> bool:
-    # Neither the arguments of `p(a, b, c, 1984).` nor a miner's rule and its scores.
-    if len(cells) < 3 or cells[0].count("(") != cells[0].count(")") or re.search(r":-|::|=>|<=|<-|->", " ".join(cells)):
-        return False
-    return all(map(is_value, cells[3:6]))
-
-
-def _uncommented(cells: list[str]) -> list[str]:
-    """NumPy and others write the header as a comment."""
-    return [cells[0].removeprefix("# "), *cells[1:]]
-
-
-def _counts(line: str, cells: list[str], options: ReadOptions) -> bool:
-    return not is_comment(line, cells) or (
-        len(cells) >= 3 and is_header(cells, options) and all(len(c.split()) <= 2 for c in cells)
-    )
-
-
-def _best_splitter(lines: Lines, options: ReadOptions) -> Splitter:
-    """The separator that gives a header, or else most rows of the same width with times where times belong."""
-    best, best_score = Splitter(lines, ","), (False, 0.0)
-    for separator in SEPARATORS:
-        if separator.encode() not in lines.data[: 4 * MAX_LINE_BYTES] or (
-            separator == " " and best_score > (False, 0.0)
-        ):
-            continue
-        splitter = Splitter(lines, separator)
-        rows = [cells for at, cells in splitter.records(0, 40) if _counts(lines[at], cells, options)]
-        wide = [cells for cells in rows if len(cells) >= 3]
-        headed = any(is_header(cells, options) for cells in wide[:5])
-        if separator == " " and not headed and not _are_columns(rows):
-            continue
-        widths = [len(cells) for cells in wide]
-        alike = max(map(widths.count, widths), default=0)
-        values = sum(bool(cell) and is_value(cell) for cells in wide for cell in cells[3:6])
-        score = (headed, len(wide) + alike / 2 + values / 4)
-        if score > best_score:
-            best, best_score = splitter, score
-    return best
-
-
-def _are_columns(rows: list[list[str]]) -> bool:
-    """Prose and programs have spaces too."""
-    plain = not any(re.search(r":-|::|[.,]$", " ".join(cells)) for cells in rows)
-    return plain and len(set(map(len, rows))) == 1 and all(is_value(cell) for cells in rows for cell in cells[3:])
 
 
 def _regular_lines(splitter: Splitter, width: int) -> Bools:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from translators.facts.contents import Rows, is_value
-from translators.facts.layout import is_header
+from translators.facts.layout import is_header, names_a_triple
 from translators.options import ReadOptions
 
 MAX_COLUMNS = 1000
@@ -31,7 +31,8 @@ def find_frame(rows: Rows, options: ReadOptions) -> Frame | None:
     if not full:
         return None
     for at in full[:_TITLE_ROWS]:
-        if is_header(rows[at], options):
+        # What is above a header is dropped, so only the first row may be a doubtful one.
+        if is_header(rows[at], options) and (at == full[0] or names_a_triple(rows[at], options)):
             return Frame(at + 1, len(rows[at]), list(rows[at]))
         if _has_values(rows[at]) or len(rows[at]) == len(rows[full[-1]]) == 3:
             break

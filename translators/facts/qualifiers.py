@@ -81,7 +81,7 @@ def read_yago15k(data: bytes, name: str, options: ReadOptions) -> Sheet:
     statements: dict[Triple, Qualifiers] = defaultdict(Qualifiers)
     first_line: dict[Triple, int] = {}
     damaged: list[tuple[int, Row]] = []
-    for at, cells in Splitter(lines, found[1].decode() if found else "\t").records(0, len(lines)):
+    for at, cells in Splitter(lines, found[1].decode() if found else "\t").records():
         if is_comment(lines[at], cells) or (not statements and len(cells) >= 3 and is_header(cells, options)):
             continue
         subject, relation, object_, word, time, *surplus = cells + [""] * 5

@@ -107,17 +107,14 @@ class Splitter:
         lines = map(self.lines.__getitem__, range(min(50, len(self.lines))))
         return max((line.count(self.separator) + 1 for line in lines if '"' not in line), default=0)
 
-    def records(self, start: int, count: int) -> Iterator[tuple[int, list[str]]]:
-        """The first records that are not blank, with the lines on which they begin."""
+    def records(self, start: int = 0) -> Iterator[tuple[int, list[str]]]:
+        """The records that are not blank, with the lines on which they begin."""
         after = start
         for at in map(int, np.flatnonzero(self.lines.is_filled)):
-            if not count:
-                return
             if at >= after:
                 cells, after = self.record(at)
                 if any(cells):
                     yield at, cells
-                    count -= 1
 
 
 def is_comment(line: str, cells: list[str]) -> bool:

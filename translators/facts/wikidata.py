@@ -75,7 +75,7 @@ def read_entities(records: Iterable[Any], name: str) -> Sheet:
             e for record in records for e in (record["entities"].values() if "entities" in record else [record])
         ]
         return statement_sheet([statement for entity in entities for statement in _statements(entity)], name)
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
+    except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"this is not Wikidata's entity JSON: {cause}", Place(name)) from None
 
@@ -99,7 +99,8 @@ def _value(snak: dict[str, Any]) -> str | None:
     value = snak["datavalue"]["value"]
     match snak["datavalue"]["type"]:
         case "wikibase-entityid":
-            return str(value.get("id") or f"{'P' if value['entity-type'] == 'property' else 'Q'}{value['numeric-id']}")
+            letter = "P" if value.get("entity-type") == "property" else "Q"
+            return str(value.get("id") or f"{letter}{int(value['numeric-id'])}")
         case "time":
             return _json_time(value["time"], int(value["precision"]), value.get("calendarmodel", "").endswith(_JULIAN))
         case "quantity":

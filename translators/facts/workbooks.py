@@ -17,7 +17,7 @@ from translators.facts.contents import is_value
 from translators.facts.grid import MAX_COLUMNS, TOO_WIDE, Frame, filled_width, find_frame
 from translators.facts.layout import names_a_triple
 from translators.options import ReadOptions
-from translators.text import ALWAYS_EXPANDED_BYTES, MAX_EXPANSION
+from translators.text import MAX_EXPANSION, largest_unpacked
 
 MAX_ROWS = 1_048_576
 MAX_CELL_LENGTH = 32_767
@@ -29,7 +29,7 @@ Numbered = list[tuple[int, list[str]]]
 
 
 def read_workbook(data: bytes, name: str, options: ReadOptions) -> list[Sheet]:
-    """Every visible worksheet with a header for facts, or else the first that looks like a table of them."""
+    """The visible worksheets that are plainly tables of facts, or else the first that may be one."""
     tables = []
     worksheets = {title: rows for title, rows in _worksheets(data, name).items() if rows}
     for title, rows in worksheets.items():
@@ -72,28 +72,27 @@ def _sheet(rows: Numbered, frame: Frame, name: str) -> Sheet:
 def _worksheets(data: bytes, name: str) -> dict[str, Numbered]:
     openpyxl = import_extra("openpyxl", "xlsx", "Reading a workbook")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > max(
-                ALWAYS_EXPANDED_BYTES, MAX_EXPANSION * len(data)
-            ):
-                raise InputError(f"it unpacks to over {MAX_EXPANSION} times its size", Place(name))
-            has_formulas = any(
-                re.search(rb"<(\w+:)?f[ >]", archive.read(part)) for part in archive.namelist() if "worksheets/" in part
-            )
+        has_formulas = _has_formulas(data, name)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that we do not need
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
-                for only in [True, False][: 1 + has_formulas]
-            ]
+            values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
             return {
-                sheet.title: _rectangle(list(_rows(sheet, books[-1][sheet.title] if has_formulas else None, name)))
-                for sheet in books[0].worksheets
+                sheet.title: _rectangle(list(_rows(sheet, formulas[sheet.title] if formulas else None, name)))
+                for sheet in values.worksheets
                 if sheet.sheet_state == "visible"
             }
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, XML and its own checks through
         raise InputError(f"this zip file is not an xlsx workbook, or is damaged: {error}", Place(name)) from None
+
+
+def _has_formulas(data: bytes, name: str) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > largest_unpacked(data):
+            raise InputError(f"it unpacks to over {MAX_EXPANSION} times its size", Place(name))
+        worksheets = [part for part in archive.namelist() if "worksheets/" in part]
+        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(part)) for part in worksheets)
 
 
 def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[str]]]:
