@@ -14,7 +14,7 @@ from rewriting.checks import unknown_atoms
 from rewriting.coalescing_rules import rules_for_coalescing
 from rewriting.lowering import Lowered, Vocabulary, goal_as_rule, is_fact, lower
 from rewriting.model import Goal, Predicate, Program
-from rewriting.normalize import normalize
+from rewriting.normalize import BUILTINS, normalize
 from rewriting.signatures import without_times
 from rewriting.walk import rule_atoms
 from translators.facts.folders import is_benchmark_folder, read_splits
@@ -41,10 +41,6 @@ class Engines:
         self._vocabulary = replace(inputs.vocabulary(), models=frozenset(inputs.models))
         self._engines: dict[tuple[Reading, frozenset[Predicate] | None], Engine] = {}
 
-    @property
-    def has_facts(self) -> bool:
-        return bool(self._inputs.tables) or any(map(is_fact, self._inputs.program.rules))
-
     def get(self, reading: Reading, goals: Sequence[Goal] = ()) -> Engine:
         if (reading, None) not in self._engines:
             self._engines[reading, None] = self.build(reading, self._lower(reading, quietly=bool(self._engines)))
@@ -64,16 +60,12 @@ class Engines:
         return self._engines[reading, variant]
 
     def for_export(self, reading: Reading, goals: Sequence[Goal], *, coalescing_rules: bool) -> Engine:
-        """Rules without any facts are temporalized as if every relation of two arguments came from a dated table."""
+        """Without a fact table, rules are temporalized for the dated one that they are meant to meet."""
         vocabulary = self._vocabulary
-        if self.has_facts or vocabulary.models:
+        if self._inputs.tables or not (assumed := self._relations_left_to_a_table()):
             engine = self.get(reading, goals)
         else:
-            used = [atom for rule in self._inputs.program.rules for atom in rule_atoms(normalize(rule))]
-            assumed = frozenset(
-                {a.relation.casefold(): a.relation for a in reversed(used) if len(a.args) == 2}.values()
-            )
-            vocabulary = Vocabulary(assumed, assumed)
+            vocabulary = Vocabulary(assumed, assumed, models=vocabulary.models)
             engine = self.build(reading, self._lower(reading, goals=goals, vocabulary=vocabulary, quietly=False))
         if not coalescing_rules:
             return engine
@@ -82,6 +74,17 @@ class Engines:
         }
         extra = Program(rules_for_coalescing(stated & engine.lowered.signatures.temporal))
         return self.build(reading, self._lower(reading, goals=goals, vocabulary=vocabulary, extra=extra, quietly=True))
+
+    def _relations_left_to_a_table(self) -> frozenset[str]:
+        """Every relation of two arguments; but if the rule files have facts of their own, only the undefined ones."""
+        rules = self._inputs.program.rules
+        used = [
+            atom for rule in rules if not is_fact(rule) for atom in rule_atoms(normalize(rule)) if len(atom.args) == 2
+        ]
+        defined = {head.atom.relation for rule in rules for head in rule.heads} if any(map(is_fact, rules)) else set()
+        taken = {name.casefold() for name in (*defined, *self._vocabulary.models)}
+        names = {atom.relation.casefold(): atom.relation for atom in reversed(used) if atom.predicate not in BUILTINS}
+        return frozenset(name for key, name in names.items() if key not in taken)
 
     def training_facts(self, reading: Reading) -> tuple[FactTable, FactTable | None]:
         """A benchmark folder's train and valid splits, or else all the facts."""

@@ -34,6 +34,18 @@ class Conditions:
     sizes: Ints = field(default_factory=_nothing)  # of each part, in nodes and edges
     doubtful: Ints = field(default_factory=_nothing)  # the parts that are not yet known to be satisfiable
 
+    @property
+    def involves_any(self) -> bool:
+        return bool(len(self.forced) or len(self.variables))
+
+    def involves(self, nodes: Ints) -> Bools:
+        """Whether each of these variables is forced, or belongs to a part."""
+        found = np.zeros(nodes.shape, np.bool_)
+        for known, wanted in ((self.variables, nodes), (self.forced, 2 * nodes), (self.forced, 2 * nodes + 1)):
+            if len(known):
+                found |= known[np.searchsorted(known, wanted) % len(known)] == wanted
+        return found
+
     def impose(self, formula: Formula) -> Formula:
         """The formula with the forced variables made certain."""
         nodes, positions = _common(formula, self.forced >> 1)

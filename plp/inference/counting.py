@@ -23,10 +23,11 @@ class Counting:
     shape: Shape
     chances: Floats  # for each problem, a row with both literals of each variable
     conditioned: bool
+    is_narrow: bool = False  # its diagram is known to be small, however many variables it has
 
     @property
     def is_small(self) -> bool:
-        return self.chances.shape[1] <= 2 * _SMALL_VARIABLES and self.shape.edges <= _SMALL_EDGES
+        return self.is_narrow or (self.chances.shape[1] <= 2 * _SMALL_VARIABLES and self.shape.edges <= _SMALL_EDGES)
 
     def __call__(self) -> Floats:
         """For each problem, a row with the probability of each root. NaN where the condition cannot hold."""

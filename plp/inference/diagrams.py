@@ -9,6 +9,7 @@ from typing import Any
 from pysdd.sdd import SddManager
 
 from plp.grounding.lineage import AND
+from plp.inference.factoring import factored
 from plp.inference.shape import Gates
 from plp.inference.vtree import vtree_for
 from rewriting.graphs import strong_components
@@ -20,7 +21,7 @@ class Compiler:
     """`roots` are the diagrams of the shape's roots. Variable i + 1 is its i-th variable node."""
 
     def __init__(self, gates: Gates) -> None:
-        self._gates = gates
+        gates = self._gates = factored(gates)
         self.manager = SddManager.from_vtree(vtree_for(gates))
         self._diagrams: list[Diagram] = [self.manager.false()] * len(gates.kinds)
         for number, node in enumerate(gates.variables, 1):

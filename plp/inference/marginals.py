@@ -23,10 +23,12 @@ from plp.inference.problems import TooLargeError
 from plp.inference.settings import Settings
 from plp.inference.survey import survey, touches_conditions
 from plp.inference.tasks import NO_ROW, Task, conditioned_tasks, plain_tasks, satisfiability_tasks
+from plp.inference.trees import tree_tasks
 from plp.inference.worlds import fold_constants
 from plp.progress import progress
 
-_ROOTS_AT_ONCE = 50_000
+_TREES_AT_ONCE = 250_000
+_ROOTS_AT_ONCE = 10_000
 _SMALL_CONE = 600  # edges; all work on cones up to this size is linear in the answers, and outside the budget
 _EDGES_AT_ONCE = 3_000_000
 _MOST_WAITING_BYTES = 1 << 29
@@ -73,19 +75,26 @@ class _Run:
     def count_easy(self) -> None:
         if len(self._conditions.doubtful):
             self._waiting += self._count_small(satisfiability_tasks(self._lineage, self._conditions))
-        chunks = [
-            np.arange(first, min(first + _ROOTS_AT_ONCE, len(self._roots)))
-            for first in range(0, len(self._roots), _ROOTS_AT_ONCE)
-        ]
+        self._in_chunks("Counting", np.arange(len(self._roots)), _TREES_AT_ONCE, self._count_trees)
+        self._in_chunks(
+            "Counting the rest", np.flatnonzero(np.isnan(self.probability)), _ROOTS_AT_ONCE, self._count_chunk
+        )
+
+    def _in_chunks(self, stage: str, rows: Ints, size: int, count: Callable[[Ints], list[Task]]) -> None:
+        """On every core: NumPy lets other threads run while it works."""
+        chunks = [rows[first : first + size] for first in range(0, len(rows), size)]
         threads = ThreadPoolExecutor(cores())
         try:
-            with progress("Counting", len(self._roots)) as advance:
-                results = threads.map(self._count_chunk, chunks) if len(chunks) > 1 else map(self._count_chunk, chunks)
-                for rows, tasks in zip(chunks, results, strict=True):
+            with progress(stage, len(rows)) as advance:
+                results = threads.map(count, chunks) if len(chunks) > 1 else map(count, chunks)
+                for chunk, tasks in zip(chunks, results, strict=True):
                     self._waiting += tasks
-                    advance(len(rows))
+                    advance(len(chunk))
         finally:
             threads.shutdown(cancel_futures=True)
+
+    def _count_trees(self, rows: Ints) -> list[Task]:
+        return self._count_small(tree_tasks(self._lineage, self._roots[rows], rows, self._conditions))
 
     def count_hard(self, deadline: float) -> None:
         self._count_families()
