@@ -29,6 +29,8 @@ def running_problog() -> Iterator[None]:
             raise NoAnswerError("ProbLog finds no world that satisfies the constraints and the evidence") from error
         except ProbLogError as error:
             raise InputError(f"ProbLog: {error}") from error
+        except (ArithmeticError, TypeError, ValueError) as error:  # such as the floor of an open end
+            raise InputError(f"ProbLog cannot compute this program's arithmetic: {error}") from error
         except (RecursionError, MemoryError) as error:
             raise LimitError("this program is too large for ProbLog") from error
 

@@ -23,6 +23,7 @@ from translators.problog_export.names import RelationNames, spell
 
 ADD_MONTHS_PREDICATE = internal(ADD_MONTHS, 3)
 _LINE_WIDTH = 110
+_OPERATORS = {"\\==": "\\="}  # the same between bound terms, and ProbLog warns of the first
 
 
 class ClauseWriter:
@@ -115,7 +116,7 @@ class ClauseWriter:
                 goals.append(f"{name}({', '.join(map(self._term, args))})")
             case Compare(operator, left, right):
                 sides = self._term(left, goals), self._term(right, goals)
-                goals.append(f"{sides[0]} {operator} {sides[1]}")
+                goals.append(f"{sides[0]} {_OPERATORS.get(operator, operator)} {sides[1]}")
                 if operator == "is" and self._has_open_ends and isinstance(left, Var) and _may_be_undefined(right):
                     goals.append(f"{sides[0]} =:= {sides[0]}")
 

@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from coalesce.arrays import Floats, Ints
-from coalesce.facts import FactTable
+from coalesce.facts import FactTable, time_column
 from coalesce.names import values_of
+from coalesce.timeline import Timeline
 from rewriting.core import Fact, table_predicates, tick
 from rewriting.model import Predicate
 from translators.problog_export.names import RelationNames, spell
@@ -33,9 +34,18 @@ def table_lines(facts: FactTable, temporal: Collection[Predicate], names: Relati
             entities.take(facts.object[rows]),
             pc.if_else(dated[facts.relation[rows]], times, ""),
             ").",
+            pc.if_else(dated[facts.relation[rows]], _dates(facts.begin[rows], facts.end[rows], facts.timeline), ""),
             "",
         )
         yield "\n".join(lines.to_pylist())
+
+
+def _dates(begin: Ints, end: Ints, timeline: Timeline) -> pa.Array | str:
+    """A comment for people, who cannot read a count of days."""
+    if not timeline.has_dates:
+        return ""
+    first, last = (time_column(ticks, timeline).cast(pa.string()).fill_null("open") for ticks in (begin, end))
+    return pc.binary_join_element_wise("  % ", first, " to ", last, "")
 
 
 def stated_lines(facts: Sequence[Fact], names: RelationNames) -> Iterator[str]:

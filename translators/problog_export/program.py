@@ -12,6 +12,7 @@ from coalesce.facts import FactTable
 from rewriting.core import (
     ADD_MONTHS,
     VIOLATION,
+    Absent,
     Call,
     Choice,
     Clause,
@@ -23,17 +24,18 @@ from rewriting.core import (
     table_predicates,
 )
 from rewriting.lowering import Lowered, asks_for_binding
-from rewriting.model import And, Atom, Const, Goal, Predicate, Rule, Var
+from rewriting.model import And, Atom, Const, Duration, Goal, Predicate, Rule, Var
 from rewriting.printing import show_body, show_relation, show_rule, show_term
 from rewriting.queries import Query
 from rewriting.signatures import with_times
-from rewriting.walk import map_variables, variables
+from rewriting.walk import leaves, map_variables, subterms, terms, variables
 from translators.language.blocks import checksum
 from translators.problog_export import support
 from translators.problog_export.clauses import ClauseWriter
 from translators.problog_export.facts import stated_lines, table_lines
 from translators.problog_export.names import RelationNames
 
+_DECLARED_IN_A_LINE = 5
 _TICKS = {"month": "Times count months from January of year 0", "day": "Times count days from 1970-01-01"}
 
 
@@ -46,8 +48,7 @@ class Export:
     queries: Sequence[Query] = ()
     evidence: Sequence[Query] = ()
     per_binding: bool = False
-    # Whether `core` no longer means what the user's rules do, as under a depth limit: its sources are then left out.
-    is_altered: bool = False
+    depth: int | None = None  # where a depth limit has unrolled `core`
 
 
 class ProgramWriter:
@@ -66,17 +67,20 @@ class ProgramWriter:
         """The text, to be joined by line breaks. Without `plain_queries`, each query is of its `answer`."""
         export = self._export
         asked = {p: query for query in (*export.queries, *export.evidence) for p in _defined_by(query)}
+        # A rule that a depth limit has cut away still has its source line.
+        origins = {id(clause.origin): clause.origin for clause in export.lowered.core.clauses if clause.origin}
         rules: dict[int, list[Clause | Choice]] = defaultdict(list)
         goals: dict[int, list[Clause | Choice]] = defaultdict(list)
         every: list[Clause | Choice] = [*export.core.clauses, *export.core.choices]
         for part in every:
             query = asked.get(part.head.predicate if isinstance(part, Clause) else part.predicate)
             (goals[id(query)] if query else rules[id(part.origin)]).append(part)
-        sections = [self._rule(parts) for parts in rules.values()]
+        sections = [self._rule(origin, rules.pop(key, [])) for key, origin in origins.items()]
+        unowned = self._lines([part for parts in rules.values() for part in parts])
         sections += [self._evidence(query, goals[id(query)]) for query in export.evidence]
         sections += [self._query(query, goals[id(query)], plain_queries) for query in export.queries]
         yield from self._header()
-        for lines in (*sections, self._support()):
+        for lines in (*sections, self._support(unowned)):
             yield from ("", *lines) if lines else ()
         if len(export.facts) or export.stated:
             yield ""
@@ -94,8 +98,11 @@ class ProgramWriter:
         yield "%! names percent-encoded"
         if timeline.unit != "year":
             yield f"%! timeline {timeline.unit}{'' if timeline.calendar else ' ticks'}"
-        for name, arity in sorted(temporal):
-            yield _ascii(f"%! temporal {show_relation(name, 0)}/{arity}")
+        if self._export.depth is not None:
+            yield f"%! depth {self._export.depth}"
+        declared = [_ascii(f"{show_relation(name, 0)}/{arity}") for name, arity in sorted(temporal)]
+        for first in range(0, len(declared), _DECLARED_IN_A_LINE):
+            yield f"%! temporal {', '.join(declared[first : first + _DECLARED_IN_A_LINE])}"
 
     def _lines(self, parts: Sequence[Clause | Choice]) -> list[str]:
         lines = []
@@ -111,12 +118,10 @@ class ProgramWriter:
                 lines.append(self._writer.clause(part, self._soft_choices[id(part.origin)]))
         return lines
 
-    def _rule(self, parts: Sequence[Clause | Choice]) -> list[str]:
-        origin, lines = parts[0].origin, self._lines(parts)
-        if origin is None:
-            return lines
+    def _rule(self, origin: Rule, parts: Sequence[Clause | Choice]) -> list[str]:
+        lines = self._lines(parts)
         source = _ascii(show_rule(_ascii_variables(origin), with_notes=True))
-        if self._export.is_altered or all(map(self._reads_back, parts)):
+        if self._export.depth is None and not _has_duration(origin) and all(map(self._reads_back, parts)):
             return [f"% {source}", *lines] if lines != [source.replace(" :: ", "::")] else lines
         if self._export.per_binding or asks_for_binding(origin):
             origin = replace(origin, notes={**origin.notes, "choice": "binding"})
@@ -131,8 +136,15 @@ class ProgramWriter:
         return not any(is_internal(call.predicate) or call.predicate in avoided for call, _ in calls(part.body))
 
     def _evidence(self, query: Query, parts: Sequence[Clause | Choice]) -> list[str]:
+        match parts:
+            case [Clause(body=[Call() as atom] | [Absent([Call() as atom])]) as clause] if self._is_plain_ground(atom):
+                return [f"evidence({self._writer.call(atom)}, {'true' if clause.body == (atom,) else 'false'})."]
         lines = [*self._lines(parts), f"evidence({self.names[query.answer]}, true)."]
-        return self._under_goal(query.goal, f"evidence({_goal_text(query.goal)}).", lines)
+        return _block(_source(query.goal.in_ticks, f"evidence({_goal_text(query.goal)})."), lines)
+
+    def _is_plain_ground(self, atom: Call) -> bool:
+        is_ground = all(isinstance(arg, Const) for arg in atom.args)
+        return is_ground and not is_internal(atom.predicate) and atom.predicate not in self._export.core.temporal
 
     def _query(self, query: Query, parts: Sequence[Clause | Choice], plain: bool) -> list[str]:
         goal, clause = query.goal, parts[0]
@@ -152,14 +164,14 @@ class ProgramWriter:
         args = (*names, Var("Begin#q"), Var("End#q")) if query.is_timeline else tuple(names)
         lines = [*self._lines(parts), self._writer.query(Call(query.answer, args))]
         when = f", {goal.when.mode}({show_term(goal.when.begin)}, {show_term(goal.when.end)})" if goal.when else ""
-        return lines if query.is_self_join else self._under_goal(goal, f"query({_goal_text(goal)}{when}).", lines)
+        if query.is_self_join:
+            return [_ascii(f"% The self-join rewriting of {_goal_text(goal)}{when}."), *lines]
+        return _block(_source(goal.in_ticks, f"query({_goal_text(goal)}{when})."), lines)
 
-    def _under_goal(self, goal: Goal, source: str, lines: list[str]) -> list[str]:
-        return lines if self._export.is_altered else _block(_source(goal.in_ticks, source), lines)
-
-    def _support(self) -> list[str]:
+    def _support(self, unowned: Sequence[str]) -> list[str]:
         core, names = self._export.core, self.names
         lines = [f"evidence({names[VIOLATION]}, false)."] if VIOLATION in self._defined else []
+        lines += unowned
         lines += [line for periods in core.periods for line in support.periods_clauses(periods, names)]
         lines += support.least(names) if core.periods else []
         lines += support.KNOWN if "known" in self._writer.used_builtins else []
@@ -168,11 +180,17 @@ class ProgramWriter:
             # ProbLog refuses to call a relation that has no clause at all.
             blanks = f"({', '.join('_' * predicate.arity)})" if predicate.arity else ""
             lines.append(f"{names[predicate]}{blanks} :- fail.")
-        return _block("%! support", lines) if lines and not self._export.is_altered else lines
+        return _block("%! support", lines) if lines else []
 
 
 def _defined_by(query: Query) -> set[Predicate]:
     return {clause.head.predicate for clause in query.core.clauses}
+
+
+def _has_duration(rule: Rule) -> bool:
+    """In ticks, `16y` would be 16 of whatever the facts count when the file is read back."""
+    slots = [term for leaf in (*(head.atom for head in rule.heads), *leaves(rule.body)) for term in terms(leaf)]
+    return any(isinstance(part, Duration) for term in slots for part in subterms(term))
 
 
 def _source(in_ticks: bool, clause: str) -> str:

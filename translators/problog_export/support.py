@@ -4,13 +4,14 @@ from rewriting.core import Periods, internal, plain_name
 from translators.problog_export.clauses import ADD_MONTHS_PREDICATE, clause_text
 from translators.problog_export.names import RelationNames
 
-KNOWN = ["known(T) :- T \\== 1e999, T \\== -1e999."]
+KNOWN = ["% Neither open end is a known time.", "known(T) :- T \\= 1e999, T \\= -1e999."]
 _LEAST = internal("least", 3)
 
 
 def least(names: RelationNames) -> list[str]:
     name = names[_LEAST]
     return [
+        "% The least of a list and a start value.",
         f"{name}([], Least, Least).",
         f"{name}([H|T], SoFar, Least) :- Lower is min(H, SoFar), {name}(T, Lower, Least).",
     ]
@@ -24,8 +25,10 @@ def periods_clauses(periods: Periods, names: RelationNames) -> list[str]:
         names[internal(f"{role}_{plain_name(periods.predicate)}", periods.predicate.arity)]
         for role in ("cut", "period", "covered")
     )
+    verb = "fails" if periods.gaps else "holds"
     covering = [f"{source}({key}B, E)", "B =< S", "T =< E"]
     clauses = [
+        f"% {own}: the periods between the possible endpoints of {source} in which it {verb}.",
         f"{cut}({key}-1e999).",
         clause_text(f"{cut}({key}B)", [f"possible({source}({key}B, _))", "B < 1e999"]),
         clause_text(f"{cut}({key}After)", [f"possible({source}({key}_, E))", "E < 1e999", "After is E + 1"]),
@@ -55,6 +58,7 @@ def add_months(names: RelationNames) -> list[str]:
     """Days count from 1970-01-01. Months count from March of year 0, which puts each leap day at a year's end."""
     add, first_day = names[ADD_MONTHS_PREDICATE], names[internal("first_day", 2)]
     return [
+        "% A day, some months later. A day that the later month lacks becomes its last.",
         clause_text(
             f"{first_day}(Month, Day)",
             [

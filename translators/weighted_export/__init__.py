@@ -1,0 +1,1 @@
+"""Writing a temporalized program as weighted clauses, for PSL and for Markov logic."""
