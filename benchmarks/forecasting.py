@@ -24,7 +24,7 @@ def timed(stage: str) -> Iterator[None]:
     yield
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(
-        f"{stage}: {time.perf_counter() - wall:.0f} s, {time.process_time() - cpu:.0f} CPU s, peak so far {peak:.2f} GiB",
+        f"{stage}: {time.perf_counter() - wall:.0f} s, {time.process_time() - cpu:.0f} CPU s, peak {peak:.2f} GiB",
         flush=True,
     )
 

@@ -12,7 +12,7 @@ from coalesce.errors import InputError, notify
 from coalesce.facts import FactTable
 from coalesce.names import value_of
 from plp.forecasting.grounding import Scoring
-from plp.forecasting.history import Edges, edges_of, mention_uncertainty, undirected
+from plp.forecasting.history import Edges, edges_of, in_view, mention_uncertainty, undirected
 from plp.forecasting.names import Names
 from plp.forecasting.queries import Queries, Reason, Source
 from plp.forecasting.scores import Scorer, score_of
@@ -30,7 +30,7 @@ def best_candidates(
 ) -> pd.DataFrame:
     """`period` is the first tick to see, and the tick to forecast."""
     since, time = period
-    past = replace(facts, extras=None).take(np.flatnonzero((facts.begin >= since) & (facts.begin < time)))
+    past = replace(facts, extras=None).take(np.flatnonzero(in_view(facts.begin, since, time)))
     edges, names = edges_of(past), Names(past)
     if not len(edges.time):
         inside = "" if (facts.begin >= time).all() else " and inside the window"

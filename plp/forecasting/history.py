@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coalesce.arrays import Ints, run_starts, sort_order
+from coalesce.arrays import Bools, Ints, run_starts, sort_order
 from coalesce.errors import counted, notify
 from coalesce.facts import FactTable
+from coalesce.timeline import PAST
 from plp.forecasting.compiled import lean_kernel
 
 # A stand-in entity, with an edge to every object of a relation: `r(_, Y)` is an edge from it.
@@ -47,6 +48,11 @@ def edges_of(facts: FactTable) -> Edges:
     )
     forward = Edges(subject, 2 * relation + 2, target, time, rows)
     return forward.followed_by(Edges(target, forward.relation ^ 1, subject, time, rows))
+
+
+def in_view(times: Ints, since: int, before: int) -> Bools:
+    """A fact with no known begin is in every window."""
+    return ((times >= since) | (times == PAST)) & (times < before)
 
 
 def mention_uncertainty(*tables: FactTable) -> None:
@@ -124,7 +130,9 @@ def links_between(history: History, source: int, relation: int, target: int) -> 
 
 @lean_kernel
 def latest_event(history: History, link: int, since: int, before: int) -> int:
-    """The last event of a link with `since <= time < before`, or -1."""
-    low = history.first_event[link]
+    """The last event of a link that is in view, or -1."""
+    low: int = history.first_event[link]
     event = first_at_least(history.event_time, low, history.first_event[link + 1], before) - 1
-    return event if event >= low and history.event_time[event] >= since else -1
+    if event >= low and history.event_time[event] >= since:
+        return event
+    return low if history.event_time[low] == PAST else -1

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints
+from coalesce.timeline import PAST
 from plp.forecasting.compiled import kernel, lean_kernel
 from plp.forecasting.history import ANYONE, History, links_from
 
@@ -38,7 +39,7 @@ class Reach(NamedTuple):
 
 @kernel
 def measure_links(history: History, since: int, before: int) -> Floats:
-    """The measures of every link, from its events with `since <= time < before`."""
+    """The measures of every link, from its events that are in view."""
     measures = np.zeros((len(history.link_target), len(MEASURES)))
     for fan in range(len(history.fan_relation)):
         total = 0.0
@@ -47,7 +48,7 @@ def measure_links(history: History, since: int, before: int) -> Floats:
                 time = history.event_time[event]
                 if time >= before:
                     break
-                if time >= since:
+                if time >= since or time == PAST:
                     age = min(before - time, _OLDEST)
                     measures[link, AGE] = age
                     measures[link, COUNT] += 1

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints, sort_order
-from plp.forecasting.history import Edges
+from plp.forecasting.history import Edges, in_view
 from plp.forecasting.queries import Queries, Source
 
 # The place of an answer among those it ties with, from first to last.
@@ -37,7 +37,7 @@ class Scorer:
     def _frequencies(self, relation: int, queries: Queries) -> Floats:
         edges = self._edges
         for rows in (slice(*np.searchsorted(edges.relation, [relation, relation + 1])), slice(None)):
-            answers = edges.target[rows][(edges.time[rows] >= queries.since) & (edges.time[rows] < queries.time)]
+            answers = edges.target[rows][in_view(edges.time[rows], queries.since, queries.time)]
             if len(answers):
                 break
         return np.bincount(answers, minlength=self._entities) / max(len(answers), 1)
