@@ -34,6 +34,10 @@ def _plain_errors() -> Iterator[None]:
         raise KeyboardInterrupt from None
 
 
+def _listed(row: tuple[int | bool, ...]) -> str:
+    return ", ".join(map(str, row))
+
+
 class Database:
     """In memory, and in a temporary folder for what exceeds `memory` bytes."""
 
@@ -69,6 +73,10 @@ class Database:
                 yield [column.to_numpy(zero_copy_only=False) for column in batch.columns]
 
     def store(self, name: str, columns: dict[str, NDArray[Any]], *, create: bool) -> None:
+        if not create and len(next(iter(columns.values()))) <= _MOST_INLINED_ROWS:
+            rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+            self.run(f"INSERT INTO {name} VALUES {', '.join(f'({_listed(row)})' for row in rows)}")
+            return
         self._connection.register("incoming", pa.table(columns))
         try:
             self.run(f"{f'CREATE TABLE {name} AS' if create else f'INSERT INTO {name}'} SELECT * FROM incoming")

@@ -48,6 +48,11 @@ class Demands:
     def cover_everything_in(self, window: Window) -> bool:
         return any(not positions and _contains(known, window) for positions, known in self._keys)
 
+    @property
+    def never_overlap(self) -> bool:
+        """Whether no atom can meet two of them: they all have one pattern, and so differ in their keys."""
+        return len(self._keys) <= 1
+
     def take_up(self, demand: Demand) -> Demand | None:
         """Note the demand, and return the part of it that is new."""
         keys = demand.keys

@@ -37,7 +37,8 @@ def derive(workspace: Workspace, predicate: Predicate, demand: Demand) -> Steps[
     table, lineage = workspace.table(predicate), workspace.lineage
     heads = [join.head(temporal=workspace.is_temporal(predicate)) for join in joins]
     matches = " AND ".join(f"i.h{index} = known.c{index}" for index in range(predicate.arity)) or "true"
-    only_new = f"ANTI JOIN {table.sql()} AS known ON {matches}" if table.size else ""
+    may_repeat = table.size and not workspace.demands[predicate].never_overlap
+    only_new = f"ANTI JOIN {table.sql()} AS known ON {matches}" if may_repeat else ""
     for proofs in find_proofs(workspace, joins, heads, scratch, only_new):
         # A goal's own atoms need no name in an explanation, so one with a single proof is that proof.
         gated = proofs.counts > (1 if is_internal(original(predicate)) else 0)

@@ -1,5 +1,6 @@
 """A compact copy of the part of the lineage that some literals depend on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,15 +65,23 @@ def reachable(graph: Lineage | Formula, roots: Ints) -> Ints:
     return np.sort(np.concatenate(found))
 
 
+def _numbering(nodes: Ints, among: int) -> Callable[[Ints], Ints]:
+    """From literals of these sorted nodes to literals of their positions. A table pays only for many nodes."""
+    if len(nodes) * 1000 < among:
+        return lambda literals: (2 * np.searchsorted(nodes, literals >> 1) + (literals & 1)).astype(np.int32)
+    table = np.zeros(among, np.int32)
+    table[nodes] = np.arange(0, 2 * len(nodes), 2, dtype=np.int32)
+    return lambda literals: table[literals >> 1] | (literals & 1)
+
+
 def cone(graph: Lineage | Formula, roots: Ints) -> tuple[Formula, Ints]:
     """What these literals depend on, and the same literals in it. Nodes keep their order."""
     nodes = reachable(graph, roots)
-    literal_of = np.zeros(graph.size, np.int32)
-    literal_of[nodes] = np.arange(0, 2 * len(nodes), 2, dtype=np.int32)
+    literal_of = _numbering(nodes, graph.size)
     children = children_of(graph, nodes)
     if isinstance(graph, Lineage):
         chance, source = both_signs(graph.probability[nodes]), nodes
     else:
         chance, source = graph.chance.reshape(-1, 2)[nodes].ravel(), graph.source[nodes]
-    formula = Formula(graph.kind[nodes], graph.count[nodes], literal_of[children >> 1] | (children & 1), chance, source)
-    return formula, literal_of[roots >> 1] | (roots & 1)
+    formula = Formula(graph.kind[nodes], graph.count[nodes], literal_of(children), chance, source)
+    return formula, literal_of(roots)
