@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from coalesce.errors import Error, InputError, LimitError, NoAnswerError, Notice
 
 if TYPE_CHECKING:
+    from plp.checking.api import check
     from plp.forecasting.api import evaluate
+    from plp.generation.api import generate
     from plp.knowledge_base import KnowledgeBase
     from plp.parsing import parse_rules
 
@@ -18,14 +20,18 @@ __all__ = [
     "LimitError",
     "NoAnswerError",
     "Notice",
+    "check",
     "evaluate",
+    "generate",
     "parse_rules",
 ]
 
 # These need pandas or DuckDB, which `plp --help` and the worker processes should not wait for.
 _LAZY = {
     "KnowledgeBase": "plp.knowledge_base",
+    "check": "plp.checking.api",
     "evaluate": "plp.forecasting.api",
+    "generate": "plp.generation.api",
     "parse_rules": "plp.parsing",
 }
 

@@ -28,6 +28,7 @@ class Answers:
     query: Query
     arguments: list[Ints]  # sorted; in a timeline, the last two are the period
     estimates: Estimates
+    literals: Ints | None = None  # kept only for explanations
 
     def __len__(self) -> int:
         return len(self.estimates.probability)
@@ -35,7 +36,8 @@ class Answers:
     def take(self, rows: Ints) -> "Answers":
         if len(rows) == len(self):
             return self
-        return Answers(self.query, [column[rows] for column in self.arguments], self.estimates.take(rows))
+        literals = None if self.literals is None else self.literals[rows]
+        return Answers(self.query, [column[rows] for column in self.arguments], self.estimates.take(rows), literals)
 
     def tidied(self) -> "Answers":
         """Without impossible rows, and with maximal periods. A goal without variables keeps a row."""
@@ -67,7 +69,7 @@ def to_atom_frame(every: Sequence[Answers], symbols: Symbols, timeline: Timeline
     dated = any(answers.query.is_timeline for answers in every)
     frames = []
     for answers in every:
-        atoms = pd.array([_atom_text(answers, row, symbols, timeline) for row in range(len(answers))], dtype="str")
+        atoms = pd.array([answer_text(answers, row, symbols, timeline) for row in range(len(answers))], dtype="str")
         frames.append(_frame({"atom": atoms}, answers, timeline, dated=dated))
     table = pd.concat(frames, ignore_index=True)
     return table.drop_duplicates(
@@ -112,7 +114,9 @@ def _decoded(column: Column, answers: Answers, symbols: Symbols, timeline: Timel
     )
 
 
-def _atom_text(answers: Answers, row: int, symbols: Symbols, timeline: Timeline) -> str:
+def answer_text(answers: Answers, row: int, symbols: Symbols, timeline: Timeline, comma: str = ",") -> str:
+    """The goal with one row's values in the place of its variables."""
+
     def value(position: int, is_time: bool) -> Const:
         decoded = symbols.decode(int(answers.arguments[position][row]))
         shown = timeline.format(decoded) if is_time and isinstance(decoded, int) else None
@@ -121,8 +125,8 @@ def _atom_text(answers: Answers, row: int, symbols: Symbols, timeline: Timeline)
     values: dict[str, Term] = {}
     for column in answers.query.columns:
         parts = [value(position, column.is_time) for position in column.positions]
-        values[column.name] = Interval(*parts) if len(parts) == 2 else parts[0]
+        values[column.name] = Interval(parts[0], parts[1]) if len(parts) == 2 else parts[0]
     body = map_variables(
         Rule((), answers.query.goal.body), lambda variable: values.get(variable.name, Var(variable.name))
     ).body
-    return show_body(body, comma=",")
+    return show_body(body, comma)

@@ -14,6 +14,7 @@ from plp.grounding.faults import ExplosionError
 from plp.grounding.grounder import Grounder
 from plp.grounding.lineage import FALSE
 from plp.grounding.store import Store
+from plp.grounding.workspace import Workspace, Workspaces
 from plp.inference.conditions import Conditions, split_conditions
 from plp.inference.nesting import deepest_proof
 from plp.inputs import gather_facts
@@ -105,12 +106,19 @@ class Engine:
         return limited or core, limited is not None
 
     @contextmanager
-    def ground(self, queries: Sequence[Query], evidence: Sequence[Query], depth: int | None = None) -> Iterator[Ground]:
-        core, is_cut = self.program_for(queries, evidence, depth) if depth is not None else (None, False)
+    def ground(
+        self,
+        queries: Sequence[Query],
+        evidence: Sequence[Query],
+        depth: int | None = None,
+        workspace: Workspaces | None = None,
+    ) -> Iterator[Ground]:
+        """A depth that cuts, or another kind of workspace, gets a grounder of its own."""
+        core, is_cut = self.program_for(queries, evidence, depth) if depth is not None or workspace else (None, False)
         try:
             with (
-                self._own_grounder(core, self.most_instances)
-                if core and is_cut
+                self._own_grounder(core, self.most_instances, workspace or Workspace)
+                if core and (is_cut or workspace)
                 else self._shared_grounder(queries, evidence) as grounder
             ):
                 ground = _ground(grounder, queries, evidence)
@@ -139,8 +147,8 @@ class Engine:
                 grounder.close()
 
     @contextmanager
-    def _own_grounder(self, core: Core, most_instances: int) -> Iterator[Grounder]:
-        grounder = Grounder(self.store, core, most_instances)
+    def _own_grounder(self, core: Core, most_instances: int, workspace: Workspaces = Workspace) -> Iterator[Grounder]:
+        grounder = Grounder(self.store, core, most_instances, workspace)
         try:
             yield grounder
         finally:

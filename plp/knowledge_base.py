@@ -10,16 +10,18 @@ import pandas as pd
 from coalesce.errors import InputError
 from plp.answers import as_series, select_rows
 from plp.arguments import check_choice, check_count, check_number, memory_in_bytes
+from plp.backends.foreign import answer_foreign, check_built_ins
 from plp.engines import Engines, Reading
 from plp.inference.settings import DEFAULT_BUDGET, Settings
 from plp.inputs import Inputs, Sources
 from plp.models import Model
 from plp.querying import BACKENDS, COMPILERS, Request, answer_table
 from plp.questions import Evidence, Question, Time
-from rewriting.model import OutsideFragmentError
+from rewriting.model import OutsideFragmentError, Program
 from translators.options import ReadOptions
 
 if TYPE_CHECKING:
+    from plp.debugging.diagnosis import Diagnosis
     from plp.explaining.explanation import Explanation
 
 Path = str | os.PathLike[str]
@@ -97,6 +99,7 @@ class KnowledgeBase:
         exact: bool = False,
         seed: int = 0,
         scheduler: str | None = None,
+        parts: int | None = None,
         backend: str = "plp",
         compiler: str | None = None,
         self_join: bool = False,
@@ -109,20 +112,28 @@ class KnowledgeBase:
         check_number("min_probability", min_probability, 0, 1)
         check_choice("backend", backend, BACKENDS)
         check_choice("compiler", compiler, COMPILERS)
+        check_count("parts", parts, 1)
+        if parts and backend == "problog":
+            raise InputError("--parts splits plp's own grounding, so it cannot go with --backend problog")
         if compiler and backend != "problog":
             raise InputError("--compiler chooses ProbLog's compiler, so it goes with --backend problog")
-        question = Question.of(self._inputs.program, goal, at, throughout, sometime, evidence, depth, self_join)
-        request = Request(question, self._settings(budget, exact, seed, scheduler), backend, compiler or "sdd")
+        question = Question.of(
+            self._inputs.program, goal, at, throughout, sometime, evidence, depth, self_join, allow_foreign=True
+        )
+        request = Request(question, self._settings(budget, exact, seed, scheduler), backend, compiler or "sdd", parts)
         if plot is not None:
             from plp.report.plot import check_plot
 
             check_plot(plot, question, self._inputs.sources)
         try:
+            if question.outside:
+                raise question.outside
+            check_built_ins(self._inputs, request)
             engine = self._engines.get(self._reading.but(rule_choice, coalesce), question.every_goal)
             table, timeline = answer_table(engine, request), engine.lowered.timeline
         except OutsideFragmentError as cause:
-            from plp.backends.foreign import answer_foreign
-
+            if parts:
+                raise
             table, timeline = answer_foreign(self._inputs, request, cause, allow_imports=self._allow_imports), None
         table = select_rows(table, top, min_probability)
         if plot is not None:
@@ -164,14 +175,38 @@ class KnowledgeBase:
         return pd.DataFrame({name: as_series(table[name]) for name in table.column_names}, copy=False)
 
     def debug(
-        self, *, evidence: Evidence = None, rule_choice: str | None = None, coalesce: str | None = None, **options: Any
-    ) -> Any:
+        self,
+        *,
+        evidence: Evidence = None,
+        kept: Path | None = None,
+        derived: Path | bool | None = None,
+        report: Path | None = None,
+        backend: str = "plp",
+        loss: str | None = None,
+        depth: int | None = None,
+        budget: float = DEFAULT_BUDGET,
+        scheduler: str | None = None,
+        rule_choice: str | None = None,
+        coalesce: str | None = None,
+    ) -> "Diagnosis":
         """The most probable world under the constraints and evidence, and the facts that are not in it."""
         from plp.debugging.api import debug
 
-        question = Question.of(self._inputs.program, evidence=evidence)
+        question = Question.of(self._inputs.program, evidence=evidence, depth=depth)
         engine = self._engines.get(self._reading.but(rule_choice, coalesce), question.evidence)
-        return debug(engine, question.rewrite_evidence(engine.lowered), self._inputs, **options)
+        return debug(
+            engine,
+            question.rewrite_evidence(engine.lowered),
+            self._inputs,
+            kept=kept,
+            derived=derived,
+            report=report,
+            backend=backend,
+            loss=loss,
+            depth=question.depth,
+            budget=budget,
+            scheduler=scheduler,
+        )
 
     def export(
         self,
@@ -197,12 +232,12 @@ class KnowledgeBase:
         engine = self._engines.for_export(reading, question.every_goal, coalescing_rules=coalescing_rules)
         return export(engine, question, to, output, self._inputs.sources)
 
-    def learn(self, **options: Any) -> Any:
+    def learn(self, kind: str | None = None, **options: Any) -> Program:
         """Rules learned from the facts. From a benchmark folder, only train and valid are used."""
         from plp.learning.api import learn
 
         train, valid = self._engines.training_facts(self._reading)
-        return learn(train, valid, inputs=self._inputs.sources, **options)
+        return learn(train, valid, kind=kind, inputs=self._inputs.sources, **options)
 
     def forecast(self, goal: str, **options: Any) -> pd.DataFrame:
         """Candidates for the goal's variable, ranked by score, from the facts before `at`."""

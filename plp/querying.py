@@ -26,6 +26,7 @@ class Request:
     settings: Settings
     backend: str
     compiler: str
+    parts: int | None = None
 
 
 def answer_table(engine: Engine, request: Request) -> pd.DataFrame:
@@ -41,6 +42,11 @@ def answer_table(engine: Engine, request: Request) -> pd.DataFrame:
         every = answer_with_problog(
             prepare_export(engine, queries, evidence, question.depth), symbols, request.compiler
         )
+    elif request.parts:
+        from plp.splitting.api import ground_in_parts
+
+        with ground_in_parts(engine, queries, evidence, question.depth, request.parts, request.settings) as ground:
+            every = count_answers(engine, ground, queries, request.settings)
     else:
         with engine.ground(queries, evidence, question.depth) as ground:
             every = count_answers(engine, ground, queries, request.settings)

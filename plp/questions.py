@@ -3,7 +3,7 @@
 import datetime
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from coalesce.errors import InputError, notify
@@ -12,15 +12,17 @@ from plp.arguments import check_count
 from plp.grounding.store import Store
 from rewriting.core import calls, literal_constants
 from rewriting.lowering import Lowered
-from rewriting.model import Atom, Const, Goal, Program, Rule, Var, When
+from rewriting.model import TRUE, Atom, Const, Goal, OutsideFragmentError, Program, Rule, Var, When
 from rewriting.printing import show_value
 from rewriting.queries import Query, rewrite_evidence, rewrite_goal
 from rewriting.spelling import did_you_mean, nearest
 from rewriting.walk import map_variables
+from translators.language.foreign import is_problog
 from translators.language.parser import parse_goal
 
 Time = int | str | datetime.date
 Evidence = str | Sequence[str] | None
+Parse = Callable[[str, str], Goal]
 _LISTED = "Any"  # the stem of the names that stand for `_` in a program's own queries
 
 
@@ -32,6 +34,8 @@ class Question:
     when: When | None = None
     depth: int | None = None
     self_join: bool = False
+    # Why the goal or the evidence, whose body is then empty, is one for ProbLog alone.
+    outside: OutsideFragmentError | None = None
 
     @staticmethod
     def of(
@@ -43,14 +47,27 @@ class Question:
         evidence: Evidence = None,
         depth: int | None = None,
         self_join: bool = False,
+        *,
+        allow_foreign: bool = False,
     ) -> "Question":
         check_count("depth", depth, 0)
         depth = program.depth if depth is None else depth
         when = _time_option(at, throughout, sometime)
-        goals = _goals(goal, when, program)
+        causes: list[OutsideFragmentError] = []
+
+        def parse(text: str, name: str) -> Goal:
+            try:
+                return parse_goal(text, name)
+            except InputError as error:
+                if not (allow_foreign and is_problog(f"goal :- ({text.strip().removesuffix('.')}\n).")):
+                    raise
+                causes.append(OutsideFragmentError(error.message, error.place))
+                return Goal(TRUE, None, error.place, text)
+
+        goals, observed = _goals(goal, when, program, parse), _evidence(evidence, program, parse)
         if not goals and not program.foreign and (when or self_join):
             raise InputError(f"{'a time option' if when else '--self-join'} needs a goal: give one with -q")
-        return Question(tuple(goals), tuple(_evidence(evidence, program)), goal is not None, when, depth, self_join)
+        return Question(tuple(goals), tuple(observed), goal is not None, when, depth, self_join, *causes[:1])
 
     @property
     def every_goal(self) -> tuple[Goal, ...]:
@@ -88,20 +105,20 @@ def _time(value: object, option: str, sign: int) -> Const:
     return Const(moment.first if moment.unit == "year" else str(value).strip())
 
 
-def _goals(text: str | None, when: When | None, program: Program) -> list[Goal]:
+def _goals(text: str | None, when: When | None, program: Program, parse: Parse) -> list[Goal]:
     """The goal that was asked, or else the program's own queries."""
     if text is None:
         return [replace(_listing_every_value(goal), when=goal.when or when) for goal in program.queries]
     if not isinstance(text, str):
         raise InputError(f'a goal is text, such as "livesin(mj, City)", not {type(text).__name__}')
-    return [replace(parse_goal(text), when=when)]
+    return [replace(parse(text, "<goal>"), when=when)]
 
 
-def _evidence(evidence: Evidence, program: Program) -> list[Goal]:
+def _evidence(evidence: Evidence, program: Program, parse: Parse) -> list[Goal]:
     texts = [evidence] if isinstance(evidence, str) else list(evidence or ())
     if not all(isinstance(text, str) for text in texts):
         raise InputError('evidence is text, or a list of texts, such as "playsfor(mj, bulls) at 1990"')
-    return [*program.evidence, *(parse_goal(text, "<evidence>") for text in texts)]
+    return [*program.evidence, *(parse(text, "<evidence>") for text in texts)]
 
 
 def _listing_every_value(goal: Goal) -> Goal:

@@ -22,6 +22,7 @@ from plp.cli import options as shared
 @click.option("--exact", is_flag=True, help="Fail where an answer cannot be exact within the budget.")
 @shared.seed
 @shared.memory
+@click.option("--parts", type=int, metavar="N", help="Match event rules in N stretches of time, in parallel.")
 @shared.scheduler
 @click.option("--backend", type=click.Choice(["plp", "problog"]), help="Answer through the exported program instead.")
 @click.option("--compiler", type=click.Choice(["sdd", "ddnnf"]), help="ProbLog's compiler.  [default: sdd]")

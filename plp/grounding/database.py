@@ -1,7 +1,6 @@
 """The DuckDB connection, and the tables of atoms in it."""
 
 import itertools
-import math
 import shutil
 import tempfile
 import weakref
@@ -16,7 +15,6 @@ from numpy.typing import NDArray
 
 from coalesce.arrays import Bools, Ints
 from coalesce.errors import LimitError
-from coalesce.timeline import FUTURE, PAST, is_known
 from plp.grounding.expressions import MACROS, constant
 
 Columns = list[NDArray[Any]]
@@ -114,30 +112,19 @@ class Table:
     Rows reach DuckDB only when a query first needs them, which a goal's own answers never do.
     """
 
-    def __init__(self, database: Database, arity: int, *, temporal: bool) -> None:
-        self._database, self.arity, self._temporal = database, arity, temporal
+    def __init__(self, database: Database, arity: int) -> None:
+        self._database, self.arity = database, arity
         self._name = database.new_name()
         self._created = False
         self._pending: list[Columns] = []
         self.size = 0
-        # Of a temporal table: the longest interval, and the time from the first known begin to the last.
-        self.longest, self.duration = 0.0, 0
 
     def append(self, arguments: Sequence[Ints], literals: Ints, sure: Bools) -> None:
         if len(literals):
             self._pending.append([*arguments, literals.astype(np.int32, copy=False), sure])
             self.size += len(literals)
-            if self._temporal:
-                self._measure(*arguments[-2:])
             if self._database.spills:
                 self.sql()
-
-    def _measure(self, begin: Ints, end: Ints) -> None:
-        first, last = int(begin.min()), int(end.max())
-        is_open = first <= PAST or last >= FUTURE
-        self.longest = math.inf if is_open else max(self.longest, int((end - begin).max()))
-        known = begin[is_known(begin)] if is_open else begin
-        self.duration = max(self.duration, int(np.ptp(known)) if len(known) else 0)
 
     def sql(self) -> str:
         if self._pending or not self._created:

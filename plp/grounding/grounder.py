@@ -13,7 +13,7 @@ from plp.grounding.instances import derive
 from plp.grounding.periods import cut_periods
 from plp.grounding.recursion import Recursion
 from plp.grounding.store import Store
-from plp.grounding.workspace import Workspace
+from plp.grounding.workspace import Workspace, Workspaces
 from plp.progress import progress
 from rewriting.core import Core
 from rewriting.model import Predicate
@@ -22,8 +22,8 @@ from rewriting.model import Predicate
 class Grounder:
     """If grounding is cut short, its tables are unfinished: it `is_broken`, and must not be used again."""
 
-    def __init__(self, store: Store, core: Core, most_instances: int) -> None:
-        self.workspace = Workspace(store, core, most_instances)
+    def __init__(self, store: Store, core: Core, most_instances: int, workspace: Workspaces = Workspace) -> None:
+        self.workspace = workspace(store, core, most_instances)
         self.store, self.lineage = store, store.lineage
         self._violations: Ints | None = None
         self.is_broken = False

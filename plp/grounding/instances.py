@@ -68,7 +68,7 @@ def find_proofs(
             value = join.scope.value(chance).number if isinstance(chance, Var) else "0"
             columns.append(f"coalesce({value}, 'nan'::DOUBLE) AS probability")
         queries.append(join.select(columns))
-    sql = f"SELECT i.* FROM {workspace.limited(queries, scratch)} AS i {restriction} ORDER BY ALL"
+    sql = f"FROM {workspace.limited(queries, scratch, restriction)} ORDER BY ALL"
     for columns_of_rows in _whole_atoms(workspace.database.batches(sql), arity):
         clause = columns_of_rows[arity]
         raise_faults(workspace, joins, clause)

@@ -27,7 +27,7 @@ class Store:
         memory: int | None = None,
     ) -> None:
         """`names` are those in the rules. Half of `memory` goes to DuckDB, and the lineage then lives in files."""
-        self.facts, self.stated, self._temporal = facts, stated, temporal
+        self.facts, self.stated = facts, stated
         self.models: Mapping[Predicate, Callable[[Ints, Symbols], Floats]] = {}
         stated_names = (value for fact in stated for value in fact.values if isinstance(value, str))
         self.symbols = Symbols(facts.entities, [*names, *stated_names])
@@ -49,7 +49,7 @@ class Store:
 
     def table(self, predicate: Predicate) -> Table:
         if predicate not in self._tables:
-            table = Table(self.database, predicate.arity, temporal=predicate in self._temporal)
+            table = Table(self.database, predicate.arity)
             arguments, rows = self.rows(predicate)
             arguments, literals = self._merge_duplicates(predicate, arguments, 2 * (rows + FIRST_FACT))
             table.append(arguments, literals, self.lineage.is_sure(literals))

@@ -38,7 +38,7 @@ class Workspace:
         if not self.definitions.derives(predicate):
             return self.store.table(self.definitions.facts_of.get(predicate, predicate))
         if predicate not in self._tables:
-            self._tables[predicate] = Table(self.database, predicate.arity, temporal=self.is_temporal(predicate))
+            self._tables[predicate] = Table(self.database, predicate.arity)
         return self._tables[predicate]
 
     def forget(self, predicate: Predicate) -> None:
@@ -60,15 +60,17 @@ class Workspace:
         if self.spent > self.most_instances:
             raise ExplosionError(f"the goal needs more than {self.most_instances:,} rule instances", self.blame)
 
-    def limited(self, queries: Sequence[str], scratch: list[str]) -> str:
-        """All their rows, cut off just past the limit, so that no join can run away."""
+    def limited(self, queries: Sequence[str], scratch: list[str], restriction: str = "") -> str:
+        """All their rows, cut off just past the limit, so that no join can run away. They are `i` in `restriction`."""
         limit = f"LIMIT {self.most_instances - self.spent + 1}"
         if len(queries) <= _MOST_UNITED:
-            return f"(SELECT * FROM ({' UNION ALL '.join(queries)}) {limit})"
+            return f"(SELECT i.* FROM ({' UNION ALL '.join(queries)}) AS i {restriction} {limit})"
         scratch.append(name := self.database.new_name())
         for first in range(0, len(queries), _MOST_UNITED):
             action = f"INSERT INTO {name}" if first else f"CREATE TABLE {name} AS"
-            self.database.run(f"{action} FROM {self.limited(queries[first : first + _MOST_UNITED], scratch)}")
+            self.database.run(
+                f"{action} FROM {self.limited(queries[first : first + _MOST_UNITED], scratch, restriction)}"
+            )
             if self.database.fetch(f"SELECT count(*) FROM {name}")[0][0] > self.most_instances - self.spent:
                 break
         return name
@@ -167,3 +169,6 @@ class Workspace:
         if counts.sum() > self.most_instances - self.spent:
             self.spend([join.clause], counts.sum(keepdims=True))
         return Demand(positions, np.column_stack(columns), window)
+
+
+Workspaces = Callable[[Store, Core, int], Workspace]

@@ -1,0 +1,1 @@
+"""Why an answer holds: its most probable proofs, and the facts that matter."""
