@@ -14,7 +14,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import plp
-from plp.generation.api import generate
 
 Atom = tuple[str, str, str]  # subject, relation, object; a variable is capitalised
 Fact = tuple[str, str, str, float, float]
@@ -161,11 +160,11 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", plp.Notice)
     for method in options.methods:
-        generate(rules_of(table()[5:6]), **METHODS[method])  # compiles
+        plp.generate(rules_of(table()[5:6]), **METHODS[method])  # compiles
         losses, seconds = [], []
         for seed, targets in enumerate(workload(options.workload, options.sets or sizes[options.workload])):
             start = time.process_time()
-            made = generate(rules_of(targets), seed=seed, **METHODS[method])
+            made = plp.generate(rules_of(targets), seed=seed, **METHODS[method])
             seconds.append(time.process_time() - start)
             losses.append(loss(targets, facts_of(made.facts)))
             assert abs(losses[-1] - made.loss) < 1e-6, "the generator's own account is wrong"

@@ -16,8 +16,7 @@ from plp.generation.orders import Order
 from plp.generation.problem import Problem
 from plp.generation.subsumption import contradictions
 from plp.inputs import Sources, as_list
-from plp.learning.database import database
-from plp.learning.scoring.counts import PlainCounter
+from plp.learning.scoring.counts import measure_plain
 from rewriting.printing import show_rule
 from translators.options import ReadOptions
 from translators.output import PathName, check_output, table_format, write_table
@@ -139,9 +138,7 @@ def _edges(problem: Problem, method: str, order: str | None, start: str | None, 
 
 def _supports(order: Order, problem: Problem, facts: FactTable) -> pd.DataFrame:
     """Counted afresh on the finished facts, with their times, as `plp learn --score` counts."""
-    rules = [target.rule for target in order.targets]
-    with database(facts) as db:
-        measured = list(map(PlainCounter(db, facts, rules).measure, rules))
+    measured = measure_plain(facts, [target.rule for target in order.targets])
     counts = np.array([(found.body_support, found.support) for found in measured], np.int64).reshape(-1, 2)
     wanted = problem.wanted
     columns = {

@@ -6,8 +6,8 @@ from coalesce import allen
 from coalesce.errors import InputError, notify
 from plp.generation.problem import Target
 from plp.learning.scoring.plain import PlainRule, as_plain, conjuncts, is_inequality, skeleton
-from rewriting.model import TRUE, Atom, Body, Const, Interval, Not, Program, Rule, Var
-from rewriting.normalize import BUILTINS
+from rewriting.model import TRUE, And, Atom, Body, Const, Interval, Not, Or, Program, Rule, Var
+from rewriting.normalize import BUILTINS, branches
 from rewriting.spelling import Spelling
 from rewriting.walk import atoms, map_atoms, rule_atoms, variables
 
@@ -50,7 +50,7 @@ class Order:
         rules = [_respelt(rule, spelling) for rule in sorted(program.rules, key=lambda rule: rule.is_constraint)]
         horn = [rule for rule in rules if not rule.is_constraint]
         relations = {atom.relation for rule in horn for atom in rule_atoms(rule)}
-        constraints = [_constraint(rule, relations) for rule in rules if rule.is_constraint]
+        constraints = [_constraint(way, relations) for rule in rules if rule.is_constraint for way in _ways(rule)]
         return Order(horn, [_target(rule, body_support) for rule in horn], constraints)
 
 
@@ -110,6 +110,13 @@ def _confidence(rule: Rule) -> float:
         case Const(int() | float() as value) if 0 <= value <= 1:
             return value
     raise InputError("the confidence must be a number from 0 to 1", rule.place)
+
+
+def _ways(constraint: Rule) -> list[Rule]:
+    """A constraint for each choice among alternative atoms. Alternative comparisons stay together."""
+    if not any(isinstance(part, Or) and any(atoms(part)) for part in conjuncts(constraint.body)):
+        return [constraint]
+    return [replace(constraint, body=And(branch)) for branch in branches(constraint.body)]
 
 
 def _constraint(rule: Rule, relations: set[str]) -> Constraint:

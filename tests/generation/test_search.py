@@ -19,7 +19,6 @@ from benchmarks.generation import (
     table,
 )
 from plp.generation import baselines, search
-from plp.generation.api import generate
 from plp.generation.graph import Graph
 from plp.generation.kernels import loops
 from plp.generation.orders import Order
@@ -65,7 +64,7 @@ def test_incremental_supports_equal_a_recount_after_any_moves(seed):
 
 def test_beats_the_published_methods_on_their_table():
     with pytest.warns(plp.Notice, match="the targets contradict each other"):
-        made = generate(rules_of(table()))
+        made = plp.generate(rules_of(table()))
     assert made.loss == pytest.approx(loss(table(), facts_of(made.facts)))
     assert made.loss < 1.3
 
@@ -73,13 +72,13 @@ def test_beats_the_published_methods_on_their_table():
 @pytest.mark.parametrize("seed", range(3))
 def test_targets_that_some_graph_meets_are_met(seed):
     targets = measured_rules(random.Random(seed), nodes=40, edges=200, count=6)
-    assert loss(targets, facts_of(generate(rules_of(targets), seed=seed).facts)) <= 0.05
+    assert loss(targets, facts_of(plp.generate(rules_of(targets), seed=seed).facts)) <= 0.05
 
 
 def test_the_published_methods_rank_as_published():
     losses = {}
     for name, options in METHODS.items():
-        made = generate(rules_of(table()), **options)
+        made = plp.generate(rules_of(table()), **options)
         losses[name] = loss(table(), facts_of(made.facts))
         assert losses[name] == pytest.approx(made.loss)
     assert losses["search"] < losses["climb from greedy"] < losses["climb from random"] < losses["greedy, subsumption"]
@@ -92,7 +91,7 @@ def test_greedy_reuses_the_instances_of_a_body_that_contains_another():
         Target((("X", "p", "Y"), ("Y", "q", "Z")), ("X", "r", "Z"), 2, 1),
     ]
     assert subsumption_order(problem_of(targets).targets) == [1, 0]
-    facts = facts_of(generate(rules_of(targets), method="greedy").facts)
+    facts = facts_of(plp.generate(rules_of(targets), method="greedy").facts)
     assert (len(facts), loss(targets, facts)) == (7, 0)
 
 
@@ -123,7 +122,7 @@ def test_the_miner_recovers_ten_planted_rules(seed):
             body[0] = (body[0][0], targets[-1].head[1], body[0][2])
         size = chance.randint(100, 200)
         targets.append(Target(tuple(body), ("X", f"r{next(names)}", "Y"), size, chance.randint(size // 4, size)))
-    mined = plp.KnowledgeBase(generate(rules_of(targets), seed=seed, temporal=True).facts).learn(kind="horn").rules
+    mined = plp.KnowledgeBase(plp.generate(rules_of(targets), seed=seed, temporal=True).facts).learn(kind="horn").rules
     found = {
         (rule.heads[0].atom.relation, frozenset(f"{show_body(rule.body)}, ".split("), ")[:-1])): rule.heads[
             0

@@ -5,7 +5,6 @@ import pytest
 
 import plp
 from benchmarks.generation import Target, facts_of, rules_of, supports
-from plp.generation.api import generate
 
 LIVESIN = Target((("X", "playsfor", "Y"), ("Y", "locatedin", "Z")), ("X", "livesin", "Z"), 60, 45)
 APART = Target((("X", "owns", "Y"), ("Z", "sells", "W")), ("X", "buys", "W"), 36, 12)
@@ -26,11 +25,11 @@ CONSTRAINTS = {
 
 
 def made_with(*constraints, **options):
-    return generate([rules_of([LIVESIN]), plp.parse_rules("\n".join(constraints))], **options)
+    return plp.generate([rules_of([LIVESIN]), plp.parse_rules("\n".join(constraints))], **options)
 
 
 def test_the_temporalized_rules_meet_their_targets():
-    made = generate(rules_of([LIVESIN, APART]), temporal=True)
+    made = plp.generate(rules_of([LIVESIN, APART]), temporal=True)
     facts = facts_of(made.facts)
     assert [supports(target, facts) for target in (LIVESIN, APART)] == [(60, 45), (36, 12)]
     assert len({fact[3:] for fact in facts}) > 30
@@ -38,7 +37,7 @@ def test_the_temporalized_rules_meet_their_targets():
 
 
 def test_without_temporal_facts_are_certain_and_timeless():
-    facts = generate(rules_of([LIVESIN])).facts
+    facts = plp.generate(rules_of([LIVESIN])).facts
     assert list(facts.columns) == ["subject", "relation", "object", "begin", "end", "probability"]
     assert facts[["begin", "end"]].isna().all().all()
     assert (facts["probability"] == 1).all()
@@ -71,8 +70,16 @@ def test_noise_without_time_for_negation_and_asymmetry():
     assert all(triple in wrong or triple[::-1] in wrong for triple in breaking)
 
 
+def test_alternatives_in_a_constraint_are_each_broken():
+    made = made_with("false :- (playsfor(X, _) ; locatedin(X, _)), banned(X, _).", noise=0.05)
+    subjects = made.facts.groupby("relation")["subject"].agg(set)
+    broken = [subjects["banned"] & subjects[relation] for relation in ("playsfor", "locatedin")]
+    assert all(broken)
+    assert set.union(*broken) == set(made.labels["subject"])
+
+
 def test_a_duration_in_days_gives_dates():
-    made = generate(plp.parse_rules("false :- stay(_, _)@[B, E], E > B + 14d."), temporal=True, noise=0.2)
+    made = plp.generate(plp.parse_rules("false :- stay(_, _)@[B, E], E > B + 14d."), temporal=True, noise=0.2)
     days = [(pd.to_datetime(part["end"]) - pd.to_datetime(part["begin"])).dt.days for part in (made.facts, made.labels)]
     assert (days[0] > 14).sum() == (days[1] > 14).sum() == len(made.labels) == 20
 

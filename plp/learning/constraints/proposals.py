@@ -15,6 +15,7 @@ from plp.learning.constraints.patterns import Event, Gap, Length, Pattern, Role,
 from plp.learning.database import database
 
 ROLES: tuple[Role, Role] = ("subject", "object")
+_MOST_SHUFFLES, _SHUFFLED_FACTS = 10, 5000  # few facts need several shuffles to tell chance from order
 _TICKS = {("year", "month"): 12, ("year", "day"): 366, ("month", "day"): 31}
 
 
@@ -41,10 +42,11 @@ class Proposer:
 
     def uniqueness(self) -> Iterator[Pattern]:
         for relation in range(len(self.facts.relations)):
+            nearer, other = sorted((Unique(relation, role, "one_value_ever") for role in ROLES), key=self._exceptions)
+            # In the other direction, values are more often shared by chance, as birthdays are, than by error.
+            holds_clearly = 1 - self._exceptions(other) >= self.min_confidence
+            yield from filter(self._holds, [nearer, other] if holds_clearly else [nearer])
             for role in ROLES:
-                ever = Unique(relation, role, "one_value_ever")
-                if self._holds(ever):
-                    yield ever
                 yield from filter(self._is_about_time, self._without_overlap(relation, role, "one_value_at_a_time"))
             if relation in self._lasting:
                 yield from self._without_overlap(relation, "subject", "no_overlapping_duplicates")
@@ -119,9 +121,10 @@ class Proposer:
         if pattern.role == "subject" and pattern.relation in self._lasting:
             return True
         # Points rarely coincide, and objects are widely shared, so these must also beat shuffled times.
-        order = np.random.default_rng(self.seed).permutation(len(own))
-        shuffled = replace(own, begin=own.begin[order], end=own.end[order])
-        return 2 * broken < len(pattern.check(shuffled, everything).broken)
+        random = np.random.default_rng(self.seed)
+        orders = (random.permutation(len(own)) for _ in range(min(_MOST_SHUFFLES, 1 + _SHUFFLED_FACTS // len(own))))
+        shuffled = (replace(own, begin=own.begin[order], end=own.end[order]) for order in orders)
+        return 2 * broken < min(len(pattern.check(facts, everything).broken) for facts in shuffled)
 
     def _resolution(self, relation: int) -> int:
         """The ticks in a year or a month, if the relation has dates that were evidently given as one."""

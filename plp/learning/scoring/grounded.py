@@ -100,4 +100,5 @@ def _compare(db: Database, predicted: list[Ints], known: list[Ints], *, by_time:
         e=end,
         is_known=np.arange(len(begin)) >= len(predicted[0]),
     )
-    return measure(db, "FROM atom WHERE NOT is_known", "FROM atom WHERE is_known")
+    rows = "SELECT 0 AS rule, 0 AS h, * FROM atom WHERE"
+    return measure(db, "SELECT 0 AS rule, 0 AS h", f"{rows} NOT is_known", f"{rows} is_known")[0]

@@ -9,7 +9,7 @@ from coalesce.facts import FactTable
 from plp.learning.database import countable, database
 from plp.learning.horn.measures import Measures, rounded
 from plp.learning.scoring.constraints import count_constraints
-from plp.learning.scoring.counts import PlainCounter
+from plp.learning.scoring.counts import measure_plain
 from plp.learning.scoring.grounded import measure_rules
 from plp.learning.scoring.plain import as_plain
 from plp.progress import progress
@@ -117,8 +117,7 @@ class _Scorer:
 
     def plain(self, rules: list[Rule]) -> Iterator[Estimate]:
         plain = [found for rule in rules if (found := as_plain(rule))]
-        with database(self.facts) as db:
-            yield from self._measured(map(PlainCounter(db, self.facts, plain).measure, plain))
+        return self._measured(measure_plain(self.facts, plain))
 
     def grounded(self, rules: list[Rule]) -> Iterator[Estimate]:
         with database(self.facts) as db:
