@@ -64,6 +64,12 @@ def test_we_read_what_the_csv_module_writes(facts, separator):
         assert facts(buffer.getvalue()).rows == rows
 
 
+def test_a_name_cannot_pose_as_a_row(tmp_path):
+    facts = FactTable.from_names(["a,r,b,1,2,1.0\nc"], ["r"], ["d"], [3], [4], [0.5])
+    write_table(facts.to_arrow(), tmp_path / "facts.csv")
+    assert load(tmp_path / "facts.csv").rows == rows_of(facts)
+
+
 SEEDS = [
     HEADER + 'a,r,"b, c",1984-10-26,19##,0.5\nNA,r,007,26 Oct 1984,now,50%\nc,r,d,25/12/2000,,\n',
     "a\tr\tb\t198410\t199301\t0,5\nc\tr\td\t-04270\t-405-##-##\t1\n",

@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from coalesce.arrays import Bools, Ints
+from coalesce.facts import COLUMNS
 from translators.facts.cells import TEXT
 from translators.facts.contents import is_value
 from translators.facts.grid import filled_width
@@ -93,6 +94,8 @@ class Splitter:
         if not closed:
             return None
         last = int(np.searchsorted(self.lines.offsets, closed.end() - 1, "right")) - 1
+        if self.lines.data.startswith(self.separator.join(COLUMNS).encode()):
+            return last  # our own files are quoted by the book, and a name in them may hold what looks like a row
         # Two stray quotes must not swallow the rows between them.
         return None if all(self._is_whole_row(line) for line in (first, after, last)) else last
 
