@@ -97,7 +97,8 @@ def _scrambled(values: Ints) -> Ints:
     mixed = (values.astype(np.int64).view(np.uint64) + np.uint64(1)) * np.uint64(_SEED)
     for shift in (30, 27):
         mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(0xBF58476D1CE4E5B9)
-    return (mixed ^ (mixed >> np.uint64(31))).view(np.int64)
+    hashes: Ints = (mixed ^ (mixed >> np.uint64(31))).view(np.int64)
+    return hashes
 
 
 @dataclass(frozen=True)

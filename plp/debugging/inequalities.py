@@ -8,6 +8,8 @@ from plp.grounding.lineage import AND, OR
 from plp.inference.formula import Formula, children_of
 from plp.inference.layers import layers_of
 
+_MOST_IN_CLIQUES = 20_000  # literals; their sets take memory that grows with the square of it
+
 
 def signed_children(formula: Formula, literals: Ints) -> Ints:
     """The children of these literals' gates, negated under a negated gate."""
@@ -28,16 +30,48 @@ def _literals_below(formula: Formula, literals: Ints) -> Ints:
     return np.flatnonzero(seen)
 
 
-def require(model: Model, formula: Formula, roots: Ints) -> Ints:
-    """Returns the literals that may count as true only if they are. Most roots are clauses, which take one row."""
+def require(model: Model, formula: Formula, roots: Ints, *, with_cliques: bool = False) -> Ints:
+    """Returns the literals that may count as true only if they are. Most roots are clauses, which take one row.
+
+    Cliques change no whole solution, but rule out fractional ones.
+    """
     is_clause = _is_disjunction(formula, roots)
     clauses, others = roots[is_clause], roots[~is_clause]
     options = signed_children(formula, clauses)
-    model.add_literals(np.repeat(model.add_rows(len(clauses), -1), formula.count[clauses >> 1]), options, -1)
+    is_pair = (formula.count[clauses >> 1] == 2) & with_cliques
+    is_pair[is_pair] = np.diff(signed_children(formula, clauses[is_pair]) >> 1)[::2] != 0
+    pairs = signed_children(formula, clauses[is_pair]).reshape(-1, 2) ^ 1
+    if len(distinct(pairs.ravel())) < min(len(pairs), _MOST_IN_CLIQUES):
+        _add_cliques(model, pairs)
+        clauses = clauses[~is_pair]
+    rows = np.repeat(model.add_rows(len(clauses), -1), formula.count[clauses >> 1])
+    model.add_literals(rows, signed_children(formula, clauses), -1)
     model.add_literals(model.add_rows(len(others), -1), others, -1)
     needed = _literals_below(formula, np.concatenate([options, others]))
     _define_gates(model, formula, needed)
     return needed
+
+
+def _add_cliques(model: Model, pairs: Ints) -> None:
+    """Of each pair at most one literal holds. A row for each of a few cliques that cover the pairs says the same."""
+    literals, numbers = np.unique(pairs, return_inverse=True)
+    rivals = [0] * len(literals)  # sets, with a bit for each literal
+    for first, second in numbers.reshape(-1, 2).tolist():
+        rivals[first] |= 1 << second
+        rivals[second] |= 1 << first
+    cliques, uncovered = [], rivals.copy()
+    for seed in sorted(range(len(rivals)), key=lambda number: rivals[number].bit_count()):
+        while uncovered[seed]:
+            clique, candidates = [seed], rivals[seed]
+            while candidates:
+                clique.append((candidates & uncovered[seed] or candidates).bit_length() - 1)
+                candidates &= rivals[clique[-1]]
+            members = sum(1 << member for member in clique)
+            for member in clique:
+                uncovered[member] &= ~members
+            cliques.append(clique)
+    rows = np.repeat(model.add_rows(len(cliques), 1), [len(clique) for clique in cliques])
+    model.add_literals(rows, literals[np.concatenate(cliques)], 1)
 
 
 def _define_gates(model: Model, formula: Formula, needed: Ints) -> None:

@@ -37,7 +37,7 @@ class IntegerProgram:
         """Raises ImpossibleError if the roots cannot all hold."""
         formula, gains, model = self.formula, self.gains, Model()
         model.add_columns(formula.size, cost=-_SCALE * gains, whole=True)
-        forbid_circular_proofs(model, formula, require(model, formula, self.roots))
+        forbid_circular_proofs(model, formula, require(model, formula, self.roots, with_cliques=True))
         outcome = model.solve(self.seconds)
         if outcome.is_proved and outcome.values is None:
             raise ImpossibleError

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from coalesce.arrays import Bools, Floats
+from plp.debugging.exclusions import Exclusions
 from plp.inference.circuit import Circuit
 from plp.inference.conditions import ImpossibleError
 from plp.inference.diagrams import Compiler, Diagram
@@ -15,6 +16,7 @@ from plp.inference.shape import Gates, Shape
 _STEPS_PER_UNIT = 2.0**40
 _WORTH_VECTORS = 12  # problems
 _UNDERFLOW = 1e-280
+MOST_EXCLUSIVE_VARIABLES = 2_000  # beyond it, each decision takes too long
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,29 @@ class MaxProduct:
     chances: Floats  # with both literals of each variable
     is_fact: Bools
     largest: int  # a limit on the diagrams' size, which unlike one on time is met alike on every machine
+    with_diagrams: bool = True
     only_posteriors: bool = False
 
     def __call__(self) -> Solved:
         """Raises ImpossibleError if the roots cannot all hold."""
+        problems, variables = self.odds.shape
+        gates, solved = self.shape.unpack(), None
+        if variables <= MOST_EXCLUSIVE_VARIABLES and (problems < _WORTH_VECTORS or not self.with_diagrams):
+            solved = self._by_decisions(gates)
+        return solved or (self._by_diagram(gates) if self.with_diagrams else Solved(None, None))
+
+    def _by_decisions(self, gates: Gates) -> Solved | None:
+        exclusions = Exclusions.of(gates)
+        if not (decisions := exclusions and exclusions.compile(self.largest // 20 + 4 * self.shape.edges)):
+            return None
+        least = np.array([decisions.least_cost(row) for row in self._literal_costs().tolist()], object)
+        return Solved(
+            self._values(least), np.array([decisions.posteriors(row) for row in self.chances[:, ::2].tolist()])
+        )
+
+    def _by_diagram(self, gates: Gates) -> Solved:
         try:
-            diagram = _Conjoiner(self.shape.unpack(), self.largest).all_roots()
+            diagram = _Conjoiner(gates, self.largest).all_roots()
         except _TooLargeError:
             return Solved(None, None)
         if diagram.is_false():
@@ -57,16 +76,19 @@ class MaxProduct:
         return Solved(values, posteriors)
 
     def _best_values(self, circuit: Circuit) -> Bools:
-        """A variable's likelier literal costs nothing, so the circuit need not mention every variable everywhere."""
-        preferred, costs = self.odds >= 0, self._costs()
-        literals = np.stack([np.where(preferred, 0, costs), np.where(preferred, costs, 0)], axis=2)
-        literals = literals.reshape(len(costs), -1)
+        costs = self._literal_costs()
         if len(costs) < _WORTH_VECTORS:
-            least = np.array([_least_cost(circuit, row, min) for row in literals.tolist()], object)
-        else:
-            least = np.broadcast_to(_least_cost(circuit, list(literals.T), np.minimum), len(costs))
-        values: Bools = preferred ^ (least[:, None] & _own_bits(costs.shape[1]) != 0)
+            return self._values(np.array([_least_cost(circuit, row, min) for row in costs.tolist()], object))
+        return self._values(_least_cost(circuit, list(costs.T), np.minimum))
+
+    def _values(self, least_costs: Any) -> Bools:
+        values: Bools = (self.odds >= 0) ^ (least_costs[:, None] & _own_bits(self.odds.shape[1]) != 0)
         return values
+
+    def _literal_costs(self) -> Any:
+        """A variable's likelier literal costs nothing, so a circuit need not mention every variable everywhere."""
+        preferred, costs = self.odds >= 0, self._costs()
+        return np.stack([np.where(preferred, 0, costs), np.where(preferred, costs, 0)], axis=2).reshape(len(costs), -1)
 
     def _costs(self) -> Any:
         """The cost of going against each variable, as a Python integer whose digits settle every tie.
@@ -87,7 +109,7 @@ def _own_bits(count: int) -> Any:
 
 def _least_cost(circuit: Circuit, literals: list[Any], least: Any) -> Any:
     """Max-product as min-sum. The literals' costs are integers, or arrays of them."""
-    values = [None, 0, *literals]
+    values: list[Any] = [None, 0, *literals]
     for products in circuit.sums:
         best = None
         for prime, sub in products:

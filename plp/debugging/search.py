@@ -11,7 +11,7 @@ import numpy as np
 from coalesce.arrays import Bools, Floats, run_starts
 from coalesce.errors import LimitError
 from plp.debugging.integer_program import Attempt, IntegerProgram, gains_of
-from plp.debugging.max_product import MaxProduct, Solved
+from plp.debugging.max_product import MOST_EXCLUSIVE_VARIABLES, MaxProduct, Solved
 from plp.debugging.odds import log_odds
 from plp.debugging.parts import Parts
 from plp.debugging.repair import repair
@@ -24,8 +24,9 @@ from plp.inference.problems import Instances
 from plp.inference.worlds import truth_in
 from plp.progress import progress
 
-# Parts up to these sizes are routine: their work is linear in the facts, and outside the budget.
-ROUTINE_VARIABLES, _ROUTINE_EDGES, _ROUTINE_DIAGRAM = 64, 8_000, 100_000
+# Routine work is bounded by a part's size, and is outside the budget. Only a small part gets a diagram in it.
+_MOST_ROUTINE_EDGES, _ROUTINE_DIAGRAM = 5_000_000, 100_000
+_SMALL_VARIABLES, _SMALL_EDGES = 64, 8_000
 # However it is wired, such a part compiles in a fraction of a second, and so needs no process of its own.
 _TINY_VARIABLES, _TINY_EDGES = 16, 400
 _LARGEST_DIAGRAM, _MOST_COMPILED_EDGES = 3_000_000, 500_000
@@ -87,8 +88,8 @@ class _Search:
     def solve_routine(self) -> list[_Large]:
         """Returns the other parts, smallest first."""
         groups = [piece for group in self._parts.by_shape() for piece in _pieces(group, _PROBLEMS_IN_A_TASK)]
-        routine = [group for group in groups if _fits(group, ROUTINE_VARIABLES, _ROUTINE_EDGES)]
-        left = [group for group in groups if not _fits(group, ROUTINE_VARIABLES, _ROUTINE_EDGES)]
+        routine = [group for group in groups if _fits(group, MOST_EXCLUSIVE_VARIABLES, _MOST_ROUTINE_EDGES)]
+        left = [group for group in groups if not _fits(group, MOST_EXCLUSIVE_VARIABLES, _MOST_ROUTINE_EDGES)]
         with progress("Solving", sum(group.shape.edges for group in routine)) as advance:
             for group, solved in self._compile_routine(routine):
                 if solved.values is None:
@@ -120,21 +121,24 @@ class _Search:
         chances = parts.forest.chance.reshape(-1, 2)[nodes].reshape(len(nodes), -1)
         return MaxProduct(group.shape, parts.odds[nodes], chances, parts.is_fact[nodes], largest)
 
+    def _routine_job(self, group: Instances) -> MaxProduct:
+        return replace(self._job(group, _ROUTINE_DIAGRAM), with_diagrams=_fits(group, _SMALL_VARIABLES, _SMALL_EDGES))
+
     def _compile_routine(self, groups: list[Instances]) -> Iterator[tuple[Instances, Solved]]:
         is_much = sum(group.shape.edges for group in groups) > _WORTH_WORKERS
         if not (is_much or self._runner.is_remote) and all(_fits(g, _TINY_VARIABLES, _TINY_EDGES) for g in groups):
-            yield from ((group, self._job(group, _ROUTINE_DIAGRAM)()) for group in groups)
+            yield from ((group, self._routine_job(group)()) for group in groups)
             return
         numbers = np.cumsum([group.shape.edges + len(group.roots) // 8 for group in groups]) // _EDGES_IN_A_JOB
         bounds = [*np.flatnonzero(run_starts(numbers)).tolist(), len(groups)]
         batches = [groups[first:stop] for first, stop in itertools.pairwise(bounds)]
-        jobs = [partial(call_each, [self._job(group, _ROUTINE_DIAGRAM) for group in batch]) for batch in batches]
+        jobs = [partial(call_each, [self._routine_job(group) for group in batch]) for batch in batches]
         for batch, results in zip(batches, self._runner.run(jobs, _JOB_SECONDS, np.inf), strict=True):
             yield from zip(batch, results or map(self._compile_again, batch), strict=True)
 
     def _compile_again(self, group: Instances) -> Solved:
         """Its batch was lost, most likely through the fault of another group."""
-        job = self._job(group, _ROUTINE_DIAGRAM)
+        job = self._routine_job(group)
         if _fits(group, _TINY_VARIABLES, _TINY_EDGES):
             return job()
         return next(self._runner.run([job], _GRACE_SECONDS, np.inf)) or Solved(None, None)

@@ -101,7 +101,7 @@ function factRow(row, lead, isRemoval, axis) {
     if (isRemoval) track.append(span("shadow", lead, axis));
     track.append(span("bar", row, axis));
   }
-  const numbers = [period(row), brief(facts.probability[row])].map((text) => element("span", "number", text));
+  const numbers = [period(row), `p ${brief(facts.probability[row])}`].map((text) => element("span", "number", text));
   const made = element("div", `row ${status}`, element("span", "status", status), name, ...numbers, track);
   made.title = `${facts.place[row]}, probability ${facts.probability[row]}`;
   return made;
