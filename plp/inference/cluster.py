@@ -52,17 +52,16 @@ class ClusterPool:
             self._client.cancel([future for future in futures if not future.done()])
 
     def _result(self, future: Any, deadline: float) -> Any:
-        while not future.done() and time.monotonic() < deadline:
+        while time.monotonic() < deadline:
             try:
-                self._distributed.wait([future], timeout=_GRACE_SECONDS / 2)
+                return future.result(timeout=_GRACE_SECONDS / 2)
             except TimeoutError:
                 if not self._client.nthreads():
                     notify("the cluster has no workers left")
-                    return None
-        try:
-            return future.result(timeout=_GRACE_SECONDS) if future.done() else None
-        except (TimeoutError, self._distributed.KilledWorker, self._distributed.client.FutureCancelledError):
-            return None
+                    break
+            except (self._distributed.KilledWorker, self._distributed.client.FutureCancelledError):
+                break
+        return future.result() if future.status == "finished" else None
 
     def close(self) -> None:
         self._client.close()

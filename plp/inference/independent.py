@@ -14,9 +14,9 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 def all_of(chance: Floats, inputs: Ints, counts: Ints, offsets: Ints) -> tuple[Floats, Floats]:
     """For each run of independent literals, the chance that all hold and the chance that not all do."""
     holds = np.multiply.reduceat(chance[inputs], offsets)
-    fails = 1 - holds
+    fails = np.where(counts == 1, chance[inputs[offsets] ^ 1], 1 - holds)
     # Close to 1, that subtraction would lose the digits of a tiny chance of failure.
-    if (close := holds > 0.999).any():
+    if (close := (holds > 0.999) & (counts > 1)).any():
         logs = np.log1p(-chance[inputs[np.repeat(close, counts)] ^ 1])
         fails[close] = 0.0 - np.expm1(np.add.reduceat(logs, offsets_of(counts[close])[:-1]))
     return holds, fails

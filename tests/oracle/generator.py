@@ -106,7 +106,7 @@ class Generator:
     def _rule(self, relation, positive, negative, first=False):
         while True:
             branches = [self._body(positive, negative)]
-            if self._chance(0.12) and all(isinstance(part, Atom) and part.untimed for part in branches[0]):
+            if self._chance(0.12) and all(_is_plain(part) for part in branches[0]):
                 branches.append(tuple(self._renamed(part, positive) for part in branches[0]))
             names = [name for name in _bound(branches[0]) if name in "XYZ"]
             varies = [self._varies(branch) for branch in branches]
@@ -191,6 +191,11 @@ class Generator:
         time = {"at": self.random.randint(0, 5)} if self.dated and self.arithmetic and self._chance(0.4) else {}
         atom = self._atom(relations, (), **time)
         return (Not((atom,)),) if self._chance(0.4) else (atom,)
+
+
+def _is_plain(part):
+    """A `_` is a new variable each time that it is written, so alternatives cannot share one."""
+    return isinstance(part, Atom) and part.untimed and not any(arg.startswith("_") for arg in part.args)
 
 
 def _bound(branch):
