@@ -69,7 +69,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("z3", "z3-solver")
         raise InputError(
             f'{purpose} needs {package}: run pip install {package}, or pip install ".[{extra}]" in the plp checkout'
         ) from error

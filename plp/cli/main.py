@@ -15,7 +15,7 @@ import plp
 from coalesce.errors import Error, Notice
 from plp import progress
 
-_COMMANDS = ("query", "explain", "coalesce", "debug", "export", "learn", "forecast", "evaluate", "generate")
+_COMMANDS = ("query", "explain", "coalesce", "debug", "export", "learn", "forecast", "evaluate", "generate", "check")
 _INTERRUPTED = 130
 
 

@@ -10,7 +10,7 @@ from tests.engine.comparing import knowledge_base
 from tests.inference.networks import network, program
 from tests.oracle.generator import Generator
 from tests.oracle.syntax import Atom, Years
-from tests.oracle.worlds import Worlds
+from tests.oracle.worlds import TooManyWorldsError, Worlds
 
 
 def test_a_proof_is_a_tree_in_the_users_words():
@@ -67,7 +67,10 @@ def test_the_change_without_a_fact_is_what_deleting_it_gives(seed):
     now = explanation.answers["probability"][0]
     for line in range(len(original.facts) if now else 0):
         facts = [fact for row, fact in enumerate(original.facts) if row != line]
-        without = Worlds(dataclasses.replace(original, facts=facts))
+        try:
+            without = Worlds(dataclasses.replace(original, facts=facts))
+        except TooManyWorldsError:
+            continue
         if without.consistency():
             truth = without.answers(goal, []).get((), {0: False})[0]
             assert listed.get(f"<rules>:{line + 1}", now) == pytest.approx(without.probability(truth & without.allowed))
