@@ -51,7 +51,8 @@ class ModelPredicate:
         except (TypeError, ValueError):
             raise self._error("returned something other than numbers", batch) from None
         if scores.shape != (len(batch),):
-            raise self._error(f"returned the shape {scores.shape}, and not one score for each row", batch)
+            hint = "; of predict_proba, take [:, 1]" if scores.shape == (len(batch), 2) else ""
+            raise self._error(f"returned the shape {scores.shape}, and not one score for each row{hint}", batch)
         if (wrong := np.flatnonzero(~((scores >= 0) & (scores <= 1)))).size:
             raise self._error(f"returned {scores[wrong[0]]:g}, which is outside [0, 1]", batch.iloc[wrong[:1]])
         return scores

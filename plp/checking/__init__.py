@@ -1,0 +1,1 @@
+"""Whether rules can all hold together, and which follow from the others."""
