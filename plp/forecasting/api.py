@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from coalesce.errors import InputError
 from coalesce.facts import FactTable
+from coalesce.timeline import FUTURE
 from plp.arguments import check_choice, check_count
 from rewriting.model import Program
 
@@ -18,7 +19,7 @@ def forecast(
     goal: str,
     *,
     at: object,
-    top: int = 10,
+    top: int | None = 10,
     reasons: int = 3,
     window: int | str | None = None,
     alpha: float = 0.5,
@@ -38,7 +39,8 @@ def forecast(
         raise InputError("there are no facts to forecast from")
     time = first_tick(at, facts.timeline)
     period = Window(window, facts.timeline).start(time), time
-    return best_candidates(facts, program, goal, period, scoring_of(alpha, decay, stop_after), top, reasons)
+    scoring = scoring_of(alpha, decay, stop_after)
+    return best_candidates(facts, program, goal, period, scoring, top or FUTURE, reasons)
 
 
 def evaluate(

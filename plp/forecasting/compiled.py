@@ -40,12 +40,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def workers() -> ThreadPool:
-    """Daemon threads, unlike an executor's: Ctrl-C does not wait for a kernel to return."""
-    return ThreadPool(cores())
-
-
 def in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> list[_Result]:
     """The results in the order of the tasks, so that the number of cores never shows in them."""
-    with workers() as pool:
+    # These are daemon threads, unlike an executor's, so Ctrl-C does not wait for a kernel to return.
+    with ThreadPool(cores()) as pool:
         return list(pool.imap(work, tasks))

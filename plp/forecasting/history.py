@@ -52,7 +52,8 @@ def edges_of(facts: FactTable) -> Edges:
 
 def in_view(times: Ints, since: int, before: int) -> Bools:
     """A fact with no known begin is in every window."""
-    return ((times >= since) | (times == PAST)) & (times < before)
+    seen: Bools = ((times >= since) | (times == PAST)) & (times < before)
+    return seen
 
 
 def mention_uncertainty(*tables: FactTable) -> None:
