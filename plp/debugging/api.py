@@ -64,6 +64,8 @@ def debug(
     warn_of_surprises(engine, evidence, read_as_weights=inputs.options.log_odds, by_psl=backend == "psl")
     predicates = relations_to_derive(engine, evidence, every=bool(derived))
     with engine.ground([query_for(predicate, engine) for predicate in predicates], evidence, depth) as ground:
+        if derived and ground.grounder.workspace.frame:
+            notify("some derived facts repeat for ever, and only their first periods are listed; give --horizon A B")
         breaches = Breaches(engine, ground)
         try:
             if backend == "psl":

@@ -8,8 +8,8 @@ import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints, group_numbers, offsets_of, run_starts
 from coalesce.errors import Notice
+from coalesce.policies import coalesce_intervals
 from plp.engine import Engine, Ground
-from plp.grounding.lineage import FALSE
 from plp.grounding.store import FIRST_FACT
 from plp.inference.estimates import EXACT
 from plp.inference.formula import cone
@@ -21,6 +21,7 @@ from rewriting.core import VIOLATION, Call, Clause, Core, internal, is_internal
 from rewriting.dependencies import Dependencies
 from rewriting.model import TRUE, Goal, Predicate, Var
 from rewriting.queries import Query
+from rewriting.signatures import with_times
 
 _HASH_MULTIPLIER = np.int64(0x2545F4914F6CDD1D)
 
@@ -73,18 +74,23 @@ class Atoms:
         if not predicates:
             return
         store, answers = self._engine.store, self._ground.answers
+        pointwise = set(map(with_times, self._engine.lowered.signatures.pointwise))
         formula, roots = cone(store.lineage, np.concatenate([literals for _, literals in answers]))
         truth = truth_in(formula, layers_of(formula), values[formula.source])[roots]
         parts = np.split(truth, offsets_of(np.array([len(literals) for _, literals in answers]))[1:-1])
         for predicate, (arguments, literals), holds in zip(predicates, answers, parts, strict=True):
             stated, facts = store.rows(predicate)
+            is_pointwise = predicate in pointwise
+            if is_pointwise:
+                self.holds[facts] |= _covered(stated, [column[holds] for column in arguments])
             columns = map(np.concatenate, zip(arguments, stated, strict=True))
             numbers = group_numbers(np.zeros(len(literals) + len(facts), np.int64), *columns)
             atom_of = np.full(len(numbers), -1)
             atom_of[numbers[: len(literals)]] = np.arange(len(literals))
             atoms = atom_of[numbers[len(literals) :]]
-            self.holds[facts], self._literals[facts] = np.append(holds, False)[atoms], np.append(literals, FALSE)[atoms]
-            holds[atoms[atoms >= 0]] = False
+            facts, atoms = facts[atoms >= 0], atoms[atoms >= 0]
+            self.holds[facts] |= holds[atoms]
+            self._literals[facts], holds[atoms] = -1 if is_pointwise else literals[atoms], False
             yield Derived(predicate, [column[holds] for column in arguments], int(holds.sum()))
 
     def posteriors(self, facts: Ints, of_variables: Floats, settings: Settings) -> Floats:
@@ -110,6 +116,21 @@ class Atoms:
             ratio = np.where(prior[likeliest] > 0, of_atom / prior[likeliest], 0)
         posteriors[copies] = np.minimum(posteriors[copies[likeliest]] * ratio, 1)[group]
         return posteriors
+
+
+def _covered(facts: list[Ints], atoms: list[Ints]) -> Bools:
+    """Whether atoms hold at every point of each fact. That counts where a relation has no intervals of its own."""
+    count = len(facts[0])
+    *keys, begin, end = map(np.concatenate, zip(facts, atoms, strict=True))
+    key = group_numbers(np.zeros(len(begin), np.int64), *keys)
+    runs = coalesce_intervals((key[count:],), begin[count:], end[count:], np.ones(len(key) - count), "allen")
+    if not len(runs.row):
+        return np.zeros(count, np.bool_)
+    run_key = key[count + runs.row]
+    ranks = group_numbers(np.concatenate([key[:count], run_key]), np.concatenate([begin[:count], runs.begin]))
+    last = np.searchsorted(ranks[count:], ranks[:count], side="right") - 1
+    covered: Bools = (last >= 0) & (run_key[last] == key[:count]) & (runs.end[last] >= end[:count])
+    return covered
 
 
 def _equal_facts(engine: Engine) -> tuple[Ints, Ints]:

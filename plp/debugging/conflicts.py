@@ -7,6 +7,7 @@ import numpy as np
 
 from coalesce.arrays import Bools, Ints, distinct, group_numbers, run_starts, sort_order
 from coalesce.errors import Place
+from plp.debugging.odds import log_odds
 from plp.debugging.tracing import Index, World, pair, unpair
 from plp.engine import Engine, Ground
 from plp.grounding.lineage import VARIABLE, Lineage
@@ -54,13 +55,15 @@ class Breaches:
         source = self.formula.source
         self.is_fact: Bools = (source >= FIRST_FACT) & (source < FIRST_FACT + engine.store.fact_count)
         self.is_soft_choice = (_constraint_of(lineage, source, list(rules)) >= 0) & (self.formula.kind == VARIABLE)
+        self._is_likely = log_odds(lineage)[source] >= 0
 
     def world(self, values: Bools) -> World:
         return World(self.formula, self.layers, values)
 
     def as_given(self) -> World:
-        """The world in which every fact and every choice holds that can."""
-        return self.world(self.formula.chance[::2] > 0)
+        """The world in which every fact and soft constraint holds that can, and each rule does what is likeliest."""
+        is_possible = self.formula.chance[::2] > 0
+        return self.world(np.where(self.is_fact | self.is_soft_choice, is_possible, self._is_likely))
 
     def facts_among(self, roots: Ints, literals: Ints) -> tuple[Ints, Ints]:
         """Of the result of `World.grounds`, the true facts, by their numbers."""

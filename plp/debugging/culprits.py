@@ -15,7 +15,7 @@ from plp.inference.formula import Formula, cone, reachable
 from plp.inference.pool import Runner
 from plp.inference.worlds import fold_constants
 
-_SECONDS = 30
+_SECONDS = 20
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from coalesce.arrays import Ints, offsets_of, run_starts
 from coalesce.errors import Place
-from coalesce.facts import COLUMNS, FactTable, time_column
+from coalesce.facts import COLUMNS, FactTable, bounds_column, time_column
 from coalesce.names import NUMERAL
-from coalesce.timeline import FUTURE, PAST
+from coalesce.timeline import FUTURE, PAST, Timeline
 from plp.engine import Engine
 from plp.grounding.values import encode_number
 from rewriting.core import Fact, Value
@@ -35,23 +35,22 @@ class Labels:
         table = facts.take(rows).to_arrow(with_extras=with_extras)
         if not stated:
             return table
-        others = self.other_table(stated)
-        gaps = [pa.nulls(len(stated), field.type) for field in list(table.schema)[len(COLUMNS) :]]
+        others = self._other_table(stated)
+        gaps = [pa.nulls(len(stated), field.type) for field in list(table.schema)[others.num_columns :]]
         return pa.concat_tables([table, pa.table([*others.columns, *gaps], schema=table.schema)])
 
-    def other_table(self, facts: Sequence[Fact]) -> pa.Table:
+    def _other_table(self, facts: Sequence[Fact]) -> pa.Table:
         """Facts of any arity. The first argument is the subject, and all the others are the object."""
         arguments = [self._arguments(fact) for fact in facts]
         begin, end = np.array([self._span(fact) for fact in facts], np.int64).reshape(-1, 2).T
-        columns = [
-            pa.array([str(values[0]) if values else None for values in arguments], TEXT),
-            pa.array([fact.predicate.name for fact in facts], TEXT),
-            pa.array([", ".join(map(str, values[1:])) if values[1:] else None for values in arguments], TEXT),
-            time_column(begin, self.facts.timeline),
-            time_column(end, self.facts.timeline),
-            pa.array([fact.probability for fact in facts], pa.float64()),
-        ]
-        return pa.table(columns, names=list(COLUMNS))
+        columns = {
+            "subject": pa.array([str(values[0]) if values else None for values in arguments], TEXT),
+            "relation": pa.array([fact.predicate.name for fact in facts], TEXT),
+            "object": pa.array([", ".join(map(str, values[1:])) if values[1:] else None for values in arguments], TEXT),
+            **time_columns(begin, end, self.facts.timeline),
+            "probability": pa.array([fact.probability for fact in facts], pa.float64()),
+        }
+        return pa.table(columns)
 
     def text(self, numbers: Ints) -> pa.Array:
         """As the facts would be written in a rule file."""
@@ -93,18 +92,28 @@ class Labels:
         return f"{name}({', '.join(map(show_value, values))})" if values else name
 
     def _times(self, begin: Ints, end: Ints) -> pa.Array:
-        first, last = (time_column(ticks, self.facts.timeline).cast(TEXT) for ticks in (begin, end))
-        texts = joined("@[", first.fill_null("-inf"), ", ", last.fill_null("inf"), "]")
+        times = time_columns(begin, end, self.facts.timeline)
+        first, last = times["begin"].cast(TEXT).fill_null("-inf"), times["end"].cast(TEXT).fill_null("inf")
+        opening, closing = (
+            (pc.utf8_slice_codeunits(times["bounds"], n, n + 1) for n in (0, 1)) if "bounds" in times else "[]"
+        )
+        texts = joined("@", opening, first, ", ", last, closing)
         return pc.if_else(pa.array((begin == PAST) & (end == FUTURE), pa.bool_()), pa.scalar("", TEXT), texts)
 
 
-def malformed_table(facts: FactTable) -> pa.Table:
-    """The six columns of the rows that could not be facts. A cell that does not fit its column's type is empty."""
-    cells = [pa.array([row.cells[index].strip() or None for row in facts.malformed], TEXT) for index in range(6)]
-    if not facts.timeline.has_dates:
-        cells[3:5] = [_matching(column, r"^-?\d{1,15}$", pa.int64()) for column in cells[3:5]]
-    cells[5] = _matching(cells[5], r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?$", pa.float64())
-    return pa.table(cells, names=list(COLUMNS))
+def time_columns(begin: Ints, end: Ints, timeline: Timeline) -> dict[str, pa.Array]:
+    columns = {"begin": time_column(begin, timeline), "end": time_column(end, timeline)}
+    return columns | ({"bounds": bounds_column(begin, end)} if timeline.dense else {})
+
+
+def malformed_table(facts: FactTable, schema: pa.Schema) -> pa.Table:
+    """The rows that could not be facts, in these columns. A cell that does not fit its column's type is empty."""
+    cells = {
+        name: pa.array([row.cells[index].strip() or None for row in facts.malformed], TEXT)
+        for index, name in enumerate(COLUMNS)
+    }
+    nothing = pa.nulls(len(facts.malformed), TEXT)
+    return pa.table([_fitted(cells.get(field.name, nothing), field.type) for field in schema], schema=schema)
 
 
 def joined(*parts: Any) -> pa.Array:
@@ -130,8 +139,12 @@ def listed_facts(labels: Labels, groups: Ints, size: int, facts: Ints, most: int
     return pc.if_else(pa.array(more > 0), joined(texts, " and ", pa.array(more).cast(TEXT), " more"), texts)
 
 
-def _matching(cells: pa.Array, pattern: str, kind: pa.DataType) -> pa.Array:
-    return pc.if_else(pc.match_substring_regex(cells, pattern), cells, None).cast(kind)
+def _fitted(cells: pa.Array, kind: pa.DataType) -> pa.Array:
+    if kind == TEXT:
+        return cells
+    cells = pc.replace_substring_regex(cells, r"^(-?\d+)(-[\d#]{1,2}){1,2}$", r"\1")  # a date's year
+    number = r"^-?\d{1,15}$" if pa.types.is_integer(kind) else r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?$"
+    return pc.if_else(pc.match_substring_regex(cells, number), cells, None).cast(kind)
 
 
 def _quoted(names: pa.Array) -> pa.Array:

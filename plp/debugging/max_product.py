@@ -12,10 +12,12 @@ from plp.inference.conditions import ImpossibleError
 from plp.inference.diagrams import Compiler, Diagram
 from plp.inference.shape import Gates, Shape
 
-# Log-odds are counted in whole steps of about 1e-12, so that a sum does not depend on its order and ties are exact.
-_STEPS_PER_UNIT = 2.0**40
+# Log-odds are counted in whole grains of about 1e-12, so that a sum does not depend on its order and ties are exact.
+_GRAINS_PER_UNIT = 2.0**40
 _WORTH_VECTORS = 12  # problems
 _UNDERFLOW = 1e-280
+# A decision takes about as long as so many elements of a diagram. Overlapping spells need some six for each variable.
+_ELEMENTS_PER_STEP, _STEPS_PER_VARIABLE = 20, 20
 MOST_EXCLUSIVE_VARIABLES = 2_000  # beyond it, each decision takes too long
 
 
@@ -49,7 +51,8 @@ class MaxProduct:
 
     def _by_decisions(self, gates: Gates) -> Solved | None:
         exclusions = Exclusions.of(gates)
-        if not (decisions := exclusions and exclusions.compile(self.largest // 20 + 4 * self.shape.edges)):
+        most_steps = self.largest // _ELEMENTS_PER_STEP + _STEPS_PER_VARIABLE * self.odds.shape[1]
+        if not (decisions := exclusions and exclusions.compile(most_steps)):
             return None
         least = np.array([decisions.least_cost(row) for row in self._literal_costs().tolist()], object)
         return Solved(
@@ -98,9 +101,9 @@ class MaxProduct:
         """
         count = self.odds.shape[1]
         is_even = self.odds == 0
-        steps = np.maximum(np.rint(np.abs(self.odds) * _STEPS_PER_UNIT), ~is_even).astype(np.int64)
+        grains = np.maximum(np.rint(np.abs(self.odds) * _GRAINS_PER_UNIT), ~is_even).astype(np.int64)
         evens = is_even * np.where(self.is_fact, count + 1, 1)
-        return (steps.astype(object) * (count + 1) ** 2 + evens.astype(object)) << count | _own_bits(count)
+        return (grains.astype(object) * (count + 1) ** 2 + evens.astype(object)) << count | _own_bits(count)
 
 
 def _own_bits(count: int) -> Any:

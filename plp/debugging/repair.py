@@ -1,5 +1,6 @@
 """A good consistent world, found greedily, for where the best one is out of reach."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from plp.grounding.lineage import VARIABLE
 from plp.inference.formula import Formula
 from plp.inference.layers import Layer
 
+_GREEDY_ROUNDS = 12
+
 
 def repair(formula: Formula, layers: Sequence[Layer], roots: Ints, wished: Bools, costs: Floats) -> Bools:
     """Values close to the `wished` ones in which as many of the roots hold as it can manage.
@@ -19,7 +22,10 @@ def repair(formula: Formula, layers: Sequence[Layer], roots: Ints, wished: Bools
     movable = np.isfinite(costs) & (formula.kind == VARIABLE)
     movable[0] = False
     values = _give_way(formula, layers, roots, wished, movable, costs)
-    while True:
+    for rounds in itertools.count():
+        if rounds >= _GREEDY_ROUNDS:
+            # Along a chain of rising costs, each round would restore only one.
+            costs = np.random.default_rng(rounds).random(formula.size)
         world = World(formula, layers, values)
         given_up = np.flatnonzero(values != wished)
         breaks, _ = world.flip_each(given_up).making_true(roots ^ 1, world.truth)
@@ -28,8 +34,9 @@ def repair(formula: Formula, layers: Sequence[Layer], roots: Ints, wished: Bools
         restorable &= world.truth[roots].all()
         better = _give_way(formula, layers, roots, values ^ restorable, restorable, costs)
         if np.array_equal(better, values) or not World(formula, layers, better).truth[roots].all():
-            return values
+            break
         values = better
+    return values
 
 
 def _give_way(

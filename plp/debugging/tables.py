@@ -1,5 +1,6 @@
 """The tables of a diagnosis."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,13 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from coalesce.arrays import Ints, run_starts
-from coalesce.facts import COLUMNS, MalformedRow, time_column
+from coalesce.facts import COLUMNS, MalformedRow
 from coalesce.timeline import FUTURE, PAST
 from plp.debugging.atoms import Derived
 from plp.debugging.findings import MALFORMED, REASONS, Findings
-from plp.debugging.labels import TEXT, joined, listed, listed_facts, malformed_table
+from plp.debugging.labels import TEXT, joined, listed, listed_facts, malformed_table, time_columns
 from plp.engine import Engine
 from plp.grounding.values import Symbols
+from plp.horizon import within
 
 _MOST_LISTED = 20
 
@@ -21,26 +23,31 @@ _MOST_LISTED = 20
 def removed_table(findings: Findings) -> pa.Table:
     """In the order of the input, with the malformed rows last."""
     facts = findings.labels.facts
-    table = pa.concat_tables([findings.labels.table(findings.removed), malformed_table(facts)])
+    table = findings.labels.table(findings.removed)
+    table = pa.concat_tables([table, malformed_table(facts, table.schema)])
     causes = pa.array([f"{row.place}: {describe_malformed(row)}" for row in facts.malformed], TEXT)
     columns = {
         "reason": pa.array(REASONS, TEXT).take(np.append(findings.reasons, np.full(len(causes), MALFORMED))),
         "conflicts_with": pa.concat_arrays([_clash_texts(findings), causes]),
         findings.score_name: pa.array(np.append(findings.scores, np.full(len(causes), np.nan)), from_pandas=True),
     }
-    return pa.table([*table.columns, *columns.values()], names=[*COLUMNS, *columns])
+    return pa.table([*table.columns, *columns.values()], names=[*table.column_names, *columns])
 
 
 def kept_table(findings: Findings, numbers: Ints) -> pa.Table:
     table = findings.labels.table(numbers, with_extras=True)
     if findings.truths is None:
         return table
-    others = [index for index, name in enumerate(table.column_names) if name != findings.score_name]
-    return table.select(others).append_column(findings.score_name, pa.array(findings.truths[numbers]))
+    if findings.score_name in table.column_names:
+        # As after an earlier run. Earlier columns of this kind move along too, so that all names stay different.
+        names = table.column_names
+        table = table.rename_columns([re.sub(rf"^(input_)*{findings.score_name}$", r"input_\g<0>", n) for n in names])
+    return table.append_column(findings.score_name, pa.array(findings.truths[numbers]))
 
 
 def describe_malformed(row: MalformedRow) -> str:
-    return f"{row.cause} (as written: {', '.join(row.cells[3:])})"
+    cells = [f"{name} {cell}" for name, cell in zip(COLUMNS[3:], row.cells[3:], strict=True) if cell]
+    return f"{row.cause} ({', '.join(cells)})" if cells else row.cause
 
 
 def _clash_texts(findings: Findings) -> pa.Array:
@@ -76,19 +83,20 @@ def conflict_table(findings: Findings) -> pa.Table:
 def derived_table(engine: Engine, every: Sequence[Derived]) -> pa.Table:
     """The six columns without `probability`: these facts simply hold in the world."""
     timeline, symbols = engine.facts.timeline, engine.store.symbols
-    tables = [engine.facts.take(np.zeros(0, np.int64)).to_arrow().select(COLUMNS[:5])]
+    tables = [engine.facts.take(np.zeros(0, np.int64)).to_arrow().drop_columns("probability")]
     for derived in sorted(every, key=lambda derived: derived.predicate):
         always = [np.full(derived.count, end) for end in (PAST, FUTURE)]
         *codes, begin, end = derived.arguments + ([] if derived.predicate in engine.lowered.core.temporal else always)
-        names, nothing = [_names(symbols, column) for column in codes], pa.nulls(derived.count, TEXT)
+        if engine.lowered.horizon and derived.predicate in engine.lowered.core.temporal:
+            (*codes, begin, end), _ = within(([*codes, begin, end], np.arange(derived.count)), engine.lowered.horizon)
+        names, nothing = [_names(symbols, column) for column in codes], pa.nulls(len(begin), TEXT)
         columns = [
             names[0] if names else nothing,
-            pa.repeat(pa.scalar(derived.predicate.name, TEXT), derived.count),
+            pa.repeat(pa.scalar(derived.predicate.name, TEXT), len(begin)),
             pc.binary_join_element_wise(*names[1:], pa.scalar(", ", TEXT)) if names[1:] else nothing,
-            time_column(begin, timeline),
-            time_column(end, timeline),
+            *time_columns(begin, end, timeline).values(),
         ]
-        tables.append(pa.table(columns, names=list(COLUMNS[:5])))
+        tables.append(pa.table(columns, names=tables[0].column_names))
     return pa.concat_tables(tables)
 
 

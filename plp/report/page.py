@@ -8,7 +8,7 @@ import numpy as np
 
 from coalesce.arrays import Ints, distinct
 from coalesce.errors import counted, notify
-from coalesce.timeline import Timeline, is_known
+from coalesce.timeline import DENSE_STEP, MOST_DECIMALS, Timeline, is_known
 from plp.debugging.findings import REASONS, Findings
 from plp.debugging.labels import Labels
 from plp.debugging.summary import count_by_constraint, count_by_reason, describe_conflicts
@@ -106,7 +106,8 @@ def _facts(findings: Findings, numbers: Ints) -> dict[str, list[Any]]:
 def _positions(ticks: Ints, offset: int, timeline: Timeline) -> list[float | None]:
     """In years, or in ticks where they have no dates."""
     unit = timeline.unit if timeline.has_dates else "year"
-    years = ((ticks + offset) / _TICKS_PER_YEAR[unit] + 1970 * (unit == "day")).round(4)
+    units = (ticks + 1) // DENSE_STEP / timeline.scale if timeline.dense else ticks + offset
+    years = (units / _TICKS_PER_YEAR[unit] + 1970 * (unit == "day")).round(4 if timeline.has_dates else MOST_DECIMALS)
     return [year if known else None for year, known in zip(years.tolist(), is_known(ticks).tolist(), strict=True)]
 
 

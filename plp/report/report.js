@@ -38,6 +38,7 @@ function rowsOf(entry) {
 function period(row) {
   const [begin, end] = [facts.begin[row], facts.end[row]];
   if (begin === null && end === null) return "always";
+  if (facts.bounds) return `${facts.bounds[row][0]}${begin ?? "open"}, ${end ?? "open"}${facts.bounds[row][1]}`;
   return begin === end ? String(begin) : `${begin ?? "open"} to ${end ?? "open"}`;
 }
 
@@ -73,7 +74,7 @@ function axisFor(rows) {
   const power = 10 ** Math.floor(Math.log10((high - low) / 6));
   const step = Math.max(1, [1, 2, 5, 10].map((factor) => factor * power).find((size) => (high - low) / size <= 6));
   const ticks = [];
-  for (let tick = Math.ceil(low / step) * step; tick <= high; tick += step) ticks.push([tick, tick]);
+  for (let tick = Math.ceil(low / step) * step; tick <= high && ticks.length < 9; tick += step) ticks.push([tick, tick]);
   return { percent: (position) => (100 * (position - low)) / (high - low), ticks: ticks.length > 1 ? ticks : [first, last] };
 }
 

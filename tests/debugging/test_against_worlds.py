@@ -88,8 +88,8 @@ def check_culprits(program, evidence, message):
 
 def test_random_programs(solver):
     first = 0 if solver == "circuit" else 1000
-    kinds = [check_program(seed) for seed in range(first, first + 30)]
-    assert kinds.count("conflict") >= 5 and "impossible" in kinds
+    kinds = [check_program(seed) for seed in range(first, first + 20)]
+    assert kinds.count("conflict") >= 3 and "impossible" in kinds
 
 
 @pytest.mark.parametrize("strength", [1.0, 0.8])

@@ -123,3 +123,19 @@ def test_warnings(no_workers):
         knowledge_base("0.1 :: a. 0.2 :: b. 0.9 :: c. false :- a, b.").debug()
     with pytest.warns(plp.Notice, match="no constraint"):
         knowledge_base("0.9 :: a.").debug()
+
+
+def test_a_relation_without_intervals_keeps_a_fact_that_is_derived_throughout(no_workers):
+    facts = "0.9 :: p(a)@[1, 3]. 0.9 :: p(a)@[4, 9]. 0.9 :: r(a)@[7, 7]. q(X) :- p(X), \\+ r(X)."
+    found = debug(f"{facts} 0.3 :: q(a)@[2, 5]. 0.3 :: q(a)@[6, 8]. 0.3 :: q(b)@[2, 5]. 0.3 :: q(a)@[0, 1].")
+    assert found.removed[["subject", "begin"]].values.tolist() == [["a", 6], ["b", 2], ["a", 0]]
+
+
+def test_facts_that_repeat_for_ever(no_workers):
+    kb = knowledge_base(
+        "0.9 :: t(a)@[1, 1]. 0.6 :: r(a)@[21, 21]. t(X) :- diamondminus[2, 2] t(X). false :- t(X), r(X)."
+    )
+    with pytest.warns(plp.Notice, match="repeat for ever"):
+        assert names(kb.debug(derived=True).removed) == ["r"]
+    with pytest.warns(plp.Notice, match="horizon"):
+        assert list(kb.debug(derived=True, horizon=(0, 25)).derived["begin"]) == list(range(3, 26, 2))

@@ -107,6 +107,11 @@ def test_a_conflict_that_a_removal_causes_is_listed():
     ]
 
 
+def test_only_a_likely_rule_makes_a_conflict():
+    found = debug("0.9 :: a. 0.9 :: b. 0.4 :: p :- a. 0.6 :: q :- a.\nfalse :- p, b.\nfalse :- q, b.")
+    assert found.conflicts[["place", "kept", "removed"]].values.tolist() == [["<rules>:3", "a, b", ""]]
+
+
 def test_a_long_list_is_cut_short():
     rows = [("a", "playsfor", "x", year, year, 0.9) for year in range(30)] + [("a", "playsfor", "y", 0, 99, 0.9)]
     assert debug(ONE_CLUB, rows).removed["conflicts_with"][0].endswith("playsfor(a, x)@[19, 19] and 10 more")
@@ -153,3 +158,11 @@ def test_footballers():
     found = plp.KnowledgeBase(facts, plp.parse_rules(CONSTRAINTS)).debug()
     assert found.gap == 0 and found.removed["posterior"].notna().all()
     assert len(found.removed) > 500 and not clashing_pairs(found.kept)
+
+
+def test_a_dense_timeline(tmp_path):
+    rules = (
+        "%! timeline dense\n0.9 :: p(a, b)@[1.5, 3). 0.6 :: u(a)@(2, 4]. 0.6 :: u(a)@[3, 4]. false :- u(X), p(X, _)."
+    )
+    (row,) = debug(rules, report=tmp_path / "report.html").removed.itertuples()
+    assert (row.begin, row.end, row.bounds, row.conflicts_with) == (2, 4, "(]", "<rules>:2 with p(a, b)@[1.5, 3)")
