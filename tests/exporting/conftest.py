@@ -3,6 +3,8 @@ import warnings
 import pytest
 
 import plp
+from plp.backends import foreign
+from plp.backends.foreign_worker import solve
 from plp.cli.main import run
 
 
@@ -11,6 +13,12 @@ def quiet():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", plp.Notice)
         yield
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """ProbLog without a process for each foreign program, which would take most of the time."""
+    monkeypatch.setattr(foreign, "run", lambda job, seconds: solve(job))
 
 
 @pytest.fixture

@@ -7,18 +7,13 @@ import pandas as pd
 import pytest
 
 import plp
-from plp.backends import foreign
-from plp.backends.foreign_worker import solve
 
 COINS = "0.5::heads(_). 0.2::biased.\nside(1, up). side(2, 'Two Up'). side(3, f(x, 2.5)). side(4, 7).\n"
 MARK = "from pathlib import Path\nPath(__file__).with_name('loaded').touch()\n"
 
 
 @pytest.fixture
-def ask(monkeypatch):
-    """Without a process for each program, which would take most of the time."""
-    monkeypatch.setattr(foreign, "run", lambda job, seconds: solve(job))
-
+def ask(in_process):
     def query(program, goal=None, *, allow_imports=False, **options):
         rules = plp.parse_rules(program) if isinstance(program, str) else program
         return plp.KnowledgeBase(rules=rules, allow_imports=allow_imports).query(goal, **options)
@@ -154,8 +149,24 @@ def test_a_crash_is_reported(cli):
     assert "its process ended with status 3" in err
 
 
-def test_an_endless_program_ends_with_the_budget(cli):
+def test_an_endless_program_ends_with_the_budget(cli, monkeypatch):
+    monkeypatch.setattr("plp.backends.foreign_job._SECONDS_TO_START", 0)
     Path("main.pl").write_text("n(zero).\nn(s(X)) :- n(X).\nquery(n(_)).\n")
-    status, out, err = cli("query", "main.pl", "--budget", "0")
+    status, out, err = cli("query", "main.pl", "--budget", "0.7")
     assert (status, out) == (1, "")
     assert "ProbLog did not finish" in err
+
+
+def test_the_goal_and_the_evidence_may_leave_our_fragment(ask):
+    assert rows(ask(COINS, "side(N, f(X, _)), heads([N])", evidence="heads([3])")) == [(3, "x", 1)]
+    assert rows(ask("0.5::p(a).", "findall(X, p(X), L)")) == [("[]", 0.5), ("[a]", 0.5)]
+    assert rows(ask(COINS, "side(3, _S), _S =.. [F|_]")) == [("f", 1)]
+    with pytest.raises(plp.InputError, match=r"<goal>:1:3: plp does not support lists"):
+        ask("0.5::p(a)@[1, 2].", "p([a])")
+
+
+def test_problogs_built_ins_are_not_taken_for_empty_relations(ask):
+    assert rows(ask("0.5::p('12'). q(N) :- p(X), atom(X), ground(X), compare(N, 1, 2).", "q(N)")) == [("<", 0.5)]
+    assert rows(ask("0.5::a. q :- once(a).", "q")) == [(0.5,)]
+    with pytest.raises(plp.InputError, match="give --allow-imports"):
+        ask("q :- consult(other).", "q")

@@ -19,7 +19,7 @@ def answers(table):
 
 @pytest.mark.parametrize("options", [{}, {"backend": "problog", "compiler": "ddnnf"}], ids=["plp", "problog"])
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
-def test_a_program_gives_its_expected_numbers(path, options):
+def test_a_program_gives_its_expected_numbers(path, options, in_process):
     text = path.read_text()
     expected = {atom: float(number) for atom, number in re.findall(r"^% expect (.*) (\S+)$", text, re.MULTILINE)}
     with warnings.catch_warnings(record=True) as notices:
@@ -31,7 +31,7 @@ def test_a_program_gives_its_expected_numbers(path, options):
 
 
 @needs_shared
-def test_problogs_own_suite():
+def test_problogs_own_suite(in_process):
     paths = sorted((SHARED / "problog-suite").glob("*.pl"))
     assert paths
     causes = {"UnknownClause": "unknown relation", "InconsistentEvidenceError": "impossible", "NegativeCycle": "cycle"}

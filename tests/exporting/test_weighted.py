@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import plp
-from tests.exporting.cases import ENTITIES, RELATIONS, quoted
+from tests.exporting.cases import ENTITIES, quoted
 from tests.exporting.weighted import mln_marginals
 
 JORDAN = Path(__file__).parents[2] / "examples" / "jordan"
@@ -38,9 +38,10 @@ def loaded(text, facts=None, **options):
 
 
 def hostile():
-    """A chain of certain rules that hands every entity through every relation."""
-    rows = [(name, RELATIONS[0], ENTITIES[index - 1], -44, None) for index, name in enumerate(ENTITIES)]
-    names = [*map(quoted, [*RELATIONS, "v", "EXIST", "x" * 300]), "last"]
+    """A chain of certain rules that hands every entity through relations with odd names."""
+    rows = [(name, "plain", ENTITIES[index - 1], -44, None) for index, name in enumerate(ENTITIES)]
+    odd = ["+", "-", "has space", "has_space", "two\nlines", "東", "007", "a). b(", "answer", "v", "EXIST", "x" * 300]
+    names = [*map(quoted, ["plain", *odd]), "last"]
     rules = [f"{head}(V, Ω) :- {body}(V, Ω)." for body, head in itertools.pairwise(names)]
     rules += [f"0.9 :: picked({quoted(name)}) :- last({quoted(name)}, _) at 1990." for name in ("a). b(", "/* open")]
     return loaded("\n".join(rules), pd.DataFrame(rows, columns=["subject", "relation", "object", "begin", "end"]))
@@ -129,8 +130,7 @@ def test_hostile_names_stay_names_in_markov_logic(tmp_path):
     subjects = [line.removeprefix("last(").split(", ")[0] for line in (tmp_path / "model.query.db").open()]
     assert len(subjects) == len(ENTITIES)
     assert {unquote(s.strip('"')) for s in subjects} >= {name for name in ENTITIES if ", " not in name}
-    rules = plp.KnowledgeBase(rules=tmp_path / "model.mln").export()
-    assert "picked('a). b('" in rules
+    assert "picked('a). b('" in plp.KnowledgeBase(rules=tmp_path / "model.mln").export()
 
 
 @pytest.mark.parametrize("target", ["psl", "mln"])
