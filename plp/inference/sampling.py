@@ -9,13 +9,13 @@ from plp.grounding.lineage import TRUE
 from plp.inference.conditions import NO_PART
 from plp.inference.formula import Formula
 from plp.inference.layers import Layer
-from plp.inference.worlds import Bits, conjunctions, evaluate
+from plp.inference.worlds import Bits, evaluate, settle
 from plp.progress import progress
 
 CONFIDENCE = 0.99
 _MOST_WORDS = 2048  # 131,072 worlds, for an interval of at most 0.0072
-_MOST_WORK = 6e9  # operations on words; a larger formula gets fewer worlds
-_SWEEPS_OF_A_CYCLE = 30  # a guess, used only to plan the work
+_MOST_WORK = 1.5e9  # operations on words; a larger formula gets fewer worlds
+_SWEEPS_OF_A_CYCLE = 15  # a guess, used only to plan the work
 _WORDS_IN_MEMORY = 1 << 25
 _EXPANDED_BITS = 8
 
@@ -93,11 +93,5 @@ def _accepted(layers: list[Layer], truth: Bits, required: Required) -> Bits:
     nodes = np.flatnonzero(required.part_of_node != NO_PART)
     accepted[2 * nodes] = accepted[2 * nodes + 1] = satisfied[required.part_of_node[nodes]]
     for layer in layers:
-        changed = True
-        while changed:
-            changed = False
-            for gates, value in conjunctions(layer, accepted):
-                outputs = layer.outputs[gates]
-                changed |= layer.cycle is not None and not np.array_equal(accepted[outputs], value)
-                accepted[outputs] = accepted[outputs ^ 1] = value
+        settle(layer, accepted, lambda same: same)
     return accepted

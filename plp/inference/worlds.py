@@ -1,6 +1,6 @@
 """Evaluating a formula in many worlds at once, one bit for each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,34 +16,41 @@ Bits = NDArray[Any]  # a row for each literal: one Boolean, or words of 64 world
 _MOST_GATHERED_WORDS = 1 << 17  # small enough to stay in the processor's cache
 
 
-def conjunctions(layer: Layer, truth: Bits) -> Iterator[tuple[Ints | slice, Bits]]:
-    """The AND of each gate's inputs, for some of the layer's gates at a time."""
-    if truth.ndim == 1:
-        yield slice(None), np.logical_and.reduceat(truth[layer.inputs], layer.offsets)
-        return
-    order = sort_order(layer.counts)
-    for alike in np.split(order, np.flatnonzero(run_starts(layer.counts[order]))[1:]):
-        width = int(layer.counts[alike[0]])
-        step = max(1, _MOST_GATHERED_WORDS // (width * truth.shape[1]))
-        for first in range(0, len(alike), step):
-            gates = alike[first : first + step]
-            inputs = layer.inputs[np.arange(width)[:, None] + layer.offsets[gates]]
-            yield gates, np.bitwise_and.reduce(truth[inputs], axis=0)
-
-
 def evaluate(layers: Sequence[Layer], truth: Bits) -> None:
     """Fill in the gates' rows of `truth`, given both literals of each variable."""
     for layer in layers:
         if layer.cycle is not None:
             truth[2 * layer.nodes] = 0
             truth[2 * layer.nodes + 1] = ~truth[2 * layer.nodes]
-        changed = True
-        while changed:
-            changed = False
-            for gates, value in conjunctions(layer, truth):
-                outputs = layer.outputs[gates]
-                changed |= layer.cycle is not None and not np.array_equal(truth[outputs], value)
-                truth[outputs], truth[outputs ^ 1] = value, ~value
+        settle(layer, truth, np.invert)
+
+
+def settle(layer: Layer, values: Bits, opposite: Callable[[Bits], Bits]) -> None:
+    """Give each gate's output the AND of its inputs, and its other literal the `opposite`, until nothing changes."""
+    # With the ANDs before the ORs, one sweep of a cycle takes a whole rule application further.
+    order = sort_order(layer.outputs & 1, layer.counts)
+    stale = np.ones(len(order), np.bool_)
+    while stale.any():
+        changed = np.zeros(len(values) // 2, np.bool_)
+        for gates, value in _conjunctions(layer, values, order[stale[order]]):
+            outputs = layer.outputs[gates]
+            if layer.cycle is not None:
+                changed[outputs >> 1] = (values[outputs] != value).reshape(len(gates), -1).any(axis=1)
+            values[outputs], values[outputs ^ 1] = value, opposite(value)
+        if layer.cycle is None:
+            return
+        stale = np.logical_or.reduceat(changed[layer.inputs >> 1], layer.offsets)
+
+
+def _conjunctions(layer: Layer, values: Bits, gates: Ints) -> Iterator[tuple[Ints, Bits]]:
+    """The AND of each gate's inputs, for some gates with equally many at a time."""
+    for alike in np.split(gates, np.flatnonzero(run_starts(layer.counts[gates]))[1:]):
+        width = int(layer.counts[alike[0]])
+        step = max(1, _MOST_GATHERED_WORDS // (width * values[0].size))
+        for first in range(0, len(alike), step):
+            some = alike[first : first + step]
+            inputs = layer.inputs[np.arange(width)[:, None] + layer.offsets[some]]
+            yield some, np.bitwise_and.reduce(values.take(inputs, axis=0), axis=0)
 
 
 def truth_in(formula: Formula, layers: Sequence[Layer], world: Bools) -> Bools:
