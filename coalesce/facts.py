@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from coalesce.arrays import Floats, Ints
 from coalesce.errors import Place
-from coalesce.timeline import FUTURE, PAST, Timeline, common_timeline, convert, is_known
+from coalesce.timeline import DENSE_STEP, FUTURE, PAST, Timeline, common_timeline, is_known, moved_to
 
 COLUMNS = ("subject", "relation", "object", "begin", "end", "probability")
+BOUNDS = ("[]", "[)", "(]", "()")
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,10 +97,8 @@ class FactTable:
 
     def on(self, timeline: Timeline) -> "FactTable":
         """The same facts on a finer or coarser timeline."""
-        if not (timeline.calendar and self.timeline.calendar):
-            return replace(self, timeline=timeline)
-        begin = convert(self.begin, self.timeline.unit, timeline.unit)
-        end = convert(self.end, self.timeline.unit, timeline.unit, last=True)
+        begin = moved_to(timeline, self.timeline, self.begin, last=False)
+        end = moved_to(timeline, self.timeline, self.end, last=True)
         return replace(self, begin=begin, end=end, timeline=timeline)
 
     def to_arrow(self, *, with_extras: bool = False) -> pa.Table:
@@ -113,6 +112,9 @@ class FactTable:
             pa.array(self.probability),
         ]
         names = list(COLUMNS)
+        if self.timeline.dense:
+            columns.insert(-1, bounds_column(self.begin, self.end))
+            names.insert(-1, "bounds")
         if with_extras and self.extras is not None:
             columns += self.extras.columns
             names += self.extras.column_names
@@ -120,12 +122,21 @@ class FactTable:
 
 
 def time_column(ticks: Ints, timeline: Timeline) -> pa.Array:
-    """Ticks as users see them: integers or ISO dates, and null for an open end."""
+    """Ticks as users see them: numbers or ISO dates, and null for an open end."""
+    if timeline.dense and not timeline.has_dates:
+        steps = (ticks + 1) // DENSE_STEP
+        return pa.array(steps / timeline.scale if timeline.scale > 1 else steps, mask=~is_known(ticks))
     if not timeline.has_dates:
         return pa.array(ticks, pa.int64(), mask=~is_known(ticks))
     encoded = pc.dictionary_encode(pa.array(ticks, pa.int64()))
     texts = [timeline.format(tick) for tick in encoded.dictionary.to_pylist()]
     return pa.array(texts, pa.large_string()).take(encoded.indices)
+
+
+def bounds_column(begin: Ints, end: Ints) -> pa.Array:
+    """On a dense timeline, the brackets of each interval, such as `[)`."""
+    left, right = ((ticks % DENSE_STEP != 0) | ~is_known(ticks) for ticks in (begin, end))
+    return pa.array(BOUNDS, pa.large_string()).take(2 * left + right)
 
 
 def concatenate(tables: Sequence[FactTable], timeline: Timeline | None = None) -> FactTable:

@@ -1,13 +1,17 @@
-"""Discrete timelines of years, months or days, and the written times that lie on them.
+"""Timelines of years, months or days, and the written times that lie on them.
 
 A time point is an integer tick: the year itself, `12 * year + month - 1`, or days since 1970-01-01.
 The calendar is the proleptic Gregorian one, with a year 0.
+
+A dense timeline has three ticks for each step of `1 / scale` units: its first point, and two that stand together for
+the times before the next. So an open begin is one tick after a point, and an open end one tick before.
 """
 
 import datetime
 import numbers
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -23,6 +27,8 @@ FUTURE = 2**52 - 1
 PAST = -FUTURE
 # An integer beyond this is a tick that has no months or days.
 LARGEST_YEAR = 10**11
+DENSE_STEP = 3
+MOST_DECIMALS = 9
 
 _EPOCH_MONTH = 1970 * 12
 _ISO = re.compile(r"([+-]?\d{1,16})(?:-(\d\d?)(?:-(\d\d?)(?:[T ]\d\d:\d\d[\d:.+\-Z]*)?)?)?", re.ASCII)
@@ -119,6 +125,22 @@ class Timeline:
     unit: Unit = "year"
     calendar: bool = True
     inferred: bool = True  # nobody chose the unit, so a bare number is not taken for a duration
+    scale: int = 0  # a power of ten on a dense timeline
+
+    @property
+    def dense(self) -> bool:
+        return self.scale > 0
+
+    @property
+    def ticks_a_unit(self) -> int:
+        return DENSE_STEP * self.scale or 1
+
+    def span_of_number(self, number: int | float) -> tuple[int, int]:
+        """On a dense timeline: the number's tick, or the two ticks of the stretch that it lies in."""
+        steps, rest = divmod(Fraction(str(number)) * self.scale, 1)
+        if abs(steps) >= FUTURE // (4 * DENSE_STEP):
+            raise InputError(f"the time {number} is too large for a dense timeline in steps of {1 / self.scale:g}")
+        return (DENSE_STEP * steps + 1, DENSE_STEP * steps + 2) if rest else (DENSE_STEP * steps,) * 2
 
     @property
     def has_dates(self) -> bool:
@@ -127,6 +149,9 @@ class Timeline:
 
     def span(self, moment: Moment) -> tuple[int, int]:
         """The first and last tick of a written time."""
+        if self.dense:
+            first, last = replace(self, scale=0).span(moment)
+            return self.span_of_number(first)[0], self.span_of_number(last)[1]
         if self.calendar:
             first = _convert_one(moment.first, moment.unit, self.unit)
             return first, _convert_one(moment.last, moment.unit, self.unit, last=True)
@@ -134,10 +159,14 @@ class Timeline:
             raise InputError(f"these facts count {self.unit}s from an unknown date, so give times as integers")
         return moment.first, moment.last
 
-    def format(self, tick: int) -> int | str | None:
-        """A tick as users see it: an integer, an ISO date, or None for an open end."""
+    def format(self, tick: int) -> int | float | str | None:
+        """A tick as users see it: a number, an ISO date, or None for an open end."""
         if not PAST < tick < FUTURE:
             return None
+        if self.dense:
+            tick = (int(tick) + 1) // DENSE_STEP
+            if self.scale > 1:
+                return tick / self.scale
         if not self.has_dates:
             return int(tick)
         months = _convert_one(tick, self.unit, "month")
@@ -146,10 +175,38 @@ class Timeline:
         return text if self.unit == "month" else f"{text}-{tick - _convert_one(months, 'month', 'day') + 1:02d}"
 
 
+def moved_to(target: Timeline, source: Timeline, ticks: Ints, *, last: bool) -> Ints:
+    """Begins, or `last` points, on another timeline."""
+    unit = target.unit if target.calendar and source.calendar else source.unit
+    if not (source.dense or target.dense):
+        return convert(ticks, source.unit, unit, last=last)
+    known, scale = is_known(ticks), source.scale or 1
+    steps = np.where(known, (ticks + 1) // DENSE_STEP if source.dense else ticks, 0)
+    outside = np.where(known & source.dense, ticks - DENSE_STEP * steps, 0)
+    if scale > (target.scale or 1) or (scale > 1 and target.has_dates):
+        raise InputError("decimal times need a dense timeline of plain numbers")
+    closed, opened = (convert(steps, source.unit, unit, last=side) for side in (last, not last))
+    factor = target.ticks_a_unit // scale
+    if (largest := int(np.abs(closed).max(initial=0))) * factor >= FUTURE // 4:
+        raise InputError(f"the time {largest // scale} is too large for a dense timeline with so many decimals")
+    return np.where(known, np.where(outside == 0, closed, opened) * factor + outside, ticks)
+
+
+def scale_for(number: int | float) -> int:
+    """The least power of ten that makes the number whole."""
+    denominator = Fraction(str(number)).denominator
+    for decimals in range(MOST_DECIMALS + 1):
+        if 10**decimals % denominator == 0:
+            return int(10**decimals)
+    raise InputError(f"the time {number} has more than {MOST_DECIMALS} decimals")
+
+
 def common_timeline(timelines: list[Timeline]) -> Timeline:
     """The coarsest timeline that loses nothing of any of these."""
+    scale = max((timeline.scale for timeline in timelines), default=0)
     if counters := [timeline for timeline in timelines if not timeline.calendar]:
         if any(timeline.has_dates for timeline in timelines):
             raise InputError(f"some facts have dates and others count {counters[0].unit}s from an unknown date")
-        return counters[0]
-    return max(timelines, key=lambda line: (UNITS.index(line.unit), not line.inferred), default=Timeline())
+        return replace(counters[0], scale=scale)
+    finest = max(timelines, key=lambda line: (UNITS.index(line.unit), not line.inferred), default=Timeline())
+    return replace(finest, scale=scale)

@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from coalesce.arrays import Ints, run_starts
-from coalesce.facts import time_column
+from coalesce.facts import bounds_column, time_column
 from coalesce.timeline import FUTURE, PAST, Timeline
 from plp.grounding.values import Symbols, is_integer
 from plp.inference.estimates import METHODS, Estimates
-from rewriting.model import Const, Interval, Rule, Term, Var
-from rewriting.printing import show_body
+from rewriting.model import Atom, Const, Interval, Rule, Term, Var
+from rewriting.printing import KEYWORDS, show_body, show_relation, show_value
 from rewriting.queries import Column, Query
 from rewriting.walk import map_variables
+
+if TYPE_CHECKING:
+    from plp.grounding.metric.repetition import Frame
 
 # Periods whose probabilities differ by less than this share differ only by rounding.
 _SAME = 1e-12
@@ -29,6 +33,8 @@ class Answers:
     arguments: list[Ints]  # sorted; in a timeline, the last two are the period
     estimates: Estimates
     literals: Ints | None = None  # kept only for explanations
+    frame: "Frame | None" = None  # where the timeline repeats
+    repeats: Ints | None = None  # for each row, after how many ticks it comes again: 0 for never, below 0 in the past
 
     def __len__(self) -> int:
         return len(self.estimates.probability)
@@ -37,7 +43,8 @@ class Answers:
         if len(rows) == len(self):
             return self
         literals = None if self.literals is None else self.literals[rows]
-        return Answers(self.query, [column[rows] for column in self.arguments], self.estimates.take(rows), literals)
+        arguments = [column[rows] for column in self.arguments]
+        return replace(self, arguments=arguments, estimates=self.estimates.take(rows), literals=literals)
 
     def tidied(self) -> "Answers":
         """Without impossible rows, and with maximal periods. A goal without variables keeps a row."""
@@ -67,14 +74,42 @@ def to_frame(answers: Answers, symbols: Symbols, timeline: Timeline) -> pd.DataF
 def to_atom_frame(every: Sequence[Answers], symbols: Symbols, timeline: Timeline) -> pd.DataFrame:
     """The answers to a program's own queries, each written as an atom."""
     dated = any(answers.query.is_timeline for answers in every)
+    repeating = any(answers.repeats is not None for answers in every)
     frames = []
     for answers in every:
-        atoms = pd.array([answer_text(answers, row, symbols, timeline) for row in range(len(answers))], dtype="str")
-        frames.append(_frame({"atom": atoms}, answers, timeline, dated=dated))
+        if repeating and answers.repeats is None:
+            answers = replace(answers, repeats=np.zeros(len(answers), np.int64))
+        frames.append(_frame({"atom": _atom_texts(answers, symbols, timeline)}, answers, timeline, dated=dated))
     table = pd.concat(frames, ignore_index=True)
+    bodies = [answers.query.goal.body for answers in every]
+    if len({body.predicate for body in bodies if isinstance(body, Atom)}) == len(every):
+        return table
     return table.drop_duplicates(
-        ["atom", "begin", "end", "probability"] if dated else ["atom", "probability"], ignore_index=True
+        [name for name in table if name not in ("lower", "upper", "method")], ignore_index=True
     )
+
+
+def _atom_texts(answers: Answers, symbols: Symbols, timeline: Timeline) -> pa.Array:
+    atom, columns = answers.query.goal.body, answers.query.columns
+    is_plain = isinstance(atom, Atom) and atom.time is None and atom.args == tuple(Var(c.name) for c in columns)
+    if not (isinstance(atom, Atom) and is_plain and columns and not any(column.is_time for column in columns)):
+        texts = [answer_text(answers, row, symbols, timeline) for row in range(len(answers))]
+        return pa.array(texts, pa.string())
+    shown = [_shown(codes, symbols) for codes in answers.arguments[: len(columns)]]
+    inside = pc.binary_join_element_wise(*shown, ",")
+    return pc.binary_join_element_wise(f"{show_relation(atom.relation)}(", inside, ")", "")
+
+
+def _shown(codes: Ints, symbols: Symbols) -> pa.Array:
+    """Each value as in a rule."""
+    encoded = pc.dictionary_encode(pa.array(codes, pa.int64()))
+    values = symbols.column(encoded.dictionary.to_numpy())
+    if isinstance(values, pa.Array):
+        texts = values.cast(pa.string())
+        bare = pc.and_not(pc.match_substring_regex(texts, "^[a-z][A-Za-z0-9_]*$"), pc.is_in(texts, pa.array(KEYWORDS)))
+        quoted = pa.array(map(show_value, texts.filter(pc.invert(bare)).to_pylist()), pa.string())
+        return pc.replace_with_mask(texts, pc.invert(bare), quoted).take(encoded.indices)
+    return pa.array(map(show_value, values.tolist()), pa.string()).take(encoded.indices)
 
 
 def select_rows(table: pd.DataFrame, top: int | None, min_probability: float | None) -> pd.DataFrame:
@@ -98,6 +133,13 @@ def _frame(columns: dict[str, Any], answers: Answers, timeline: Timeline, *, dat
         always = [np.full(len(answers), end) for end in (PAST, FUTURE)]
         begin, end = answers.arguments[-2:] if answers.query.is_timeline else always
         columns |= {"begin": time_column(begin, timeline), "end": time_column(end, timeline)}
+        if timeline.dense:
+            columns["bounds"] = bounds_column(begin, end)
+    if answers.repeats is not None:
+        units = (
+            answers.repeats / timeline.ticks_a_unit if timeline.scale > 1 else answers.repeats // timeline.ticks_a_unit
+        )
+        columns["repeats_every"] = pa.array(units, mask=answers.repeats == 0)
     estimates = answers.estimates
     columns |= {"probability": estimates.probability, "lower": estimates.lower, "upper": estimates.upper}
     columns["method"] = pa.array(METHODS, pa.large_string()).take(estimates.method)

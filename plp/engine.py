@@ -1,9 +1,10 @@
 """A program and its facts, grounded as far as the questions so far have needed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,17 +20,21 @@ from plp.inference.conditions import Conditions, split_conditions
 from plp.inference.nesting import deepest_proof
 from plp.inputs import gather_facts
 from plp.models import Model, ModelPredicate
-from rewriting.core import Core, calls, literal_constants
+from rewriting.core import VIOLATION, Core, calls, literal_constants
 from rewriting.depth import limit_depth
 from rewriting.lowering import Lowered
 from rewriting.model import Goal
 from rewriting.queries import Query
+
+if TYPE_CHECKING:
+    from plp.grounding.metric.repetition import Frame
 
 # About 3 GB of lineage and tables. More facts, or a larger --memory, raise it.
 _MOST_INSTANCES = 20_000_000
 _INSTANCES_PER_FACT = 12
 _BYTES_PER_INSTANCE = 150
 _DEPTHS_TRIED = 6
+_MOST_FRAMES = 6
 
 Atoms = tuple[list[Ints], Ints]  # encoded arguments, and literals
 
@@ -43,6 +48,7 @@ class Ground:
     evidence: Sequence[Query]
     observed: Ints  # for each piece of evidence, the literal that must hold
     violations: Ints  # literals that must not hold
+    frames: "Sequence[Frame | None]" = ()  # for each query, if its timeline repeats; the answers end with one period
 
     @property
     def required(self) -> Ints:
@@ -63,10 +69,14 @@ class Engine:
         self.lowered, self.per_binding, self.memory = lowered, per_binding, memory
         self.facts, self.stated = gather_facts(tables, lowered, policy)
         self._models = models or {}
+        if lowered.horizon:
+            from plp.horizon import with_working_window
+
+            self.lowered = with_working_window(lowered, self.facts, self.stated)
         self.most_instances = max(
             _MOST_INSTANCES, _INSTANCES_PER_FACT * len(self.facts), (memory or 0) // _BYTES_PER_INSTANCE
         )
-        self._grounder: Grounder | None = None
+        self._grounders: dict[bool, Grounder] = {}  # by whether they keep proofs
         self._conditions: tuple[Grounder, tuple[Goal, ...], Conditions] | None = None
 
     @cached_property
@@ -112,16 +122,29 @@ class Engine:
         evidence: Sequence[Query],
         depth: int | None = None,
         workspace: Workspaces | None = None,
+        *,
+        proofs: bool = True,
     ) -> Iterator[Ground]:
-        """A depth that cuts, or another kind of workspace, gets a grounder of its own."""
+        """A depth that cuts, or another kind of workspace, gets a grounder of its own.
+
+        Without `proofs`, what metric rules derive from certain facts no longer leads back to them.
+        """
         core, is_cut = self.program_for(queries, evidence, depth) if depth is not None or workspace else (None, False)
         try:
-            with (
-                self._own_grounder(core, self.most_instances, workspace or Workspace)
-                if core and (is_cut or workspace)
-                else self._shared_grounder(queries, evidence) as grounder
-            ):
+            with ExitStack() as stack:
+                grounder = stack.enter_context(
+                    self._own_grounder(core, self.most_instances, workspace or Workspace)
+                    if core and (is_cut or workspace)
+                    else self._shared_grounder(queries, evidence, proofs)
+                )
+                grounder.workspace.keeps_proofs = proofs
                 ground = _ground(grounder, queries, evidence)
+                if grounder.workspace.patterns:
+                    ground = self._written_out(ground, queries, stack)
+                if self.lowered.horizon:
+                    from plp.horizon import cut_to_horizon
+
+                    ground = replace(ground, answers=cut_to_horizon(self.lowered, queries, ground.answers))
                 if is_cut and depth is not None:
                     self._report_cut(queries, depth, grounder.workspace.spent)
                 yield ground
@@ -135,15 +158,40 @@ class Engine:
             self._conditions = *key, split_conditions(self.store.lineage, ground.required)
         return self._conditions[2]
 
+    def _written_out(self, ground: Ground, queries: Sequence[Query], stack: ExitStack) -> Ground:
+        """Ground again with the periodic relations written out, until that is as far as the questions need."""
+        from plp.grounding.metric.repetition import frame_for
+        from plp.horizon import within
+
+        evidence, proofs = ground.evidence, ground.grounder.workspace.keeps_proofs
+        roots = [VIOLATION, *(query.answer for query in (*queries, *evidence))]
+        for _ in range(_MOST_FRAMES):
+            frame = frame_for(ground.grounder.workspace, roots)
+            if frame is None:
+                return ground
+            if frame == ground.grounder.workspace.frame:
+                frames = [frame if query.is_timeline and query.answer in frame.repeating else None for query in queries]
+                answers = [within(a, f.first_periods) if f else a for a, f in zip(ground.answers, frames, strict=True)]
+                return replace(ground, answers=answers, frames=frames)
+            core, _ = self.program_for([frame.fold(query) for query in queries], evidence, None)
+            grounder = stack.enter_context(self._own_grounder(core, self.most_instances))
+            grounder.workspace.frame, grounder.workspace.keeps_proofs = frame, proofs
+            ground = _ground(grounder, queries, evidence)
+        raise LimitError("the periodic relations here settle into no common pattern; give --horizon A B")
+
     @contextmanager
-    def _shared_grounder(self, queries: Sequence[Query], evidence: Sequence[Query]) -> Iterator[Grounder]:
-        grounder = self._grounder = self._grounder or Grounder(self.store, self.lowered.core, self.most_instances)
+    def _shared_grounder(self, queries: Sequence[Query], evidence: Sequence[Query], proofs: bool) -> Iterator[Grounder]:
+        core = self.lowered.core
+        kind = proofs or not (core.operators or core.merged)
+        if kind not in self._grounders:
+            self._grounders[kind] = Grounder(self.store, core, self.most_instances)
+        grounder = self._grounders[kind]
         try:
             with grounder.extended(reduce(Core.__add__, (query.core for query in (*queries, *evidence)), Core())):
                 yield grounder
         finally:
             if grounder.is_broken:
-                self._grounder = None
+                del self._grounders[kind]
                 grounder.close()
 
     @contextmanager

@@ -1,7 +1,7 @@
 """The engines of one knowledge base: one for each way of reading its program that has been asked for."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from coalesce.errors import InputError
@@ -10,10 +10,11 @@ from coalesce.policies import POLICIES
 from plp.arguments import check_choice
 from plp.engine import Engine
 from plp.inputs import Inputs
+from plp.questions import Time, two_times
 from rewriting.checks import unknown_atoms
 from rewriting.coalescing_rules import rules_for_coalescing
 from rewriting.lowering import Lowered, Vocabulary, goal_as_rule, is_fact, lower
-from rewriting.model import Goal, Predicate, Program
+from rewriting.model import Goal, Predicate, Program, Term
 from rewriting.normalize import BUILTINS, normalize
 from rewriting.signatures import without_times
 from rewriting.walk import rule_atoms
@@ -26,34 +27,36 @@ RULE_CHOICES = ("instance", "binding")
 class Reading:
     rule_choice: str = "instance"
     coalesce: str | None = None
+    horizon: tuple[Term, Term] | None = None
 
     def __post_init__(self) -> None:
         check_choice("rule_choice", self.rule_choice, RULE_CHOICES)
         check_choice("coalesce", self.coalesce, POLICIES)
 
-    def but(self, rule_choice: str | None, coalesce: str | None) -> "Reading":
-        return Reading(rule_choice or self.rule_choice, coalesce or self.coalesce)
+    def but(self, rule_choice: str | None, coalesce: str | None, horizon: Sequence[Time] | None = None) -> "Reading":
+        ends = self.horizon if horizon is None else two_times("horizon", horizon)
+        return Reading(rule_choice or self.rule_choice, coalesce or self.coalesce, ends)
 
 
 class Engines:
     def __init__(self, inputs: Inputs, memory: int | None) -> None:
         self._inputs, self._memory = inputs, memory
         self._vocabulary = replace(inputs.vocabulary(), models=frozenset(inputs.models))
-        self._engines: dict[tuple[Reading, frozenset[Predicate] | None], Engine] = {}
+        self._engines: dict[tuple[Reading, Hashable], Engine] = {}
 
     def get(self, reading: Reading, goals: Sequence[Goal] = ()) -> Engine:
         if (reading, None) not in self._engines:
             self._engines[reading, None] = self.build(reading, self._lower(reading, quietly=bool(self._engines)))
         engine = self._engines[reading, None]
         lowered = engine.lowered
-        if not unknown_atoms(
+        if not _needs_finer_steps(lowered, goals) and not unknown_atoms(
             [lowered.resolve(lowered.respell(normalize(goal_as_rule(g)))) for g in goals], lowered.signatures
         ):
             return engine
-        # A goal that leaves out a relation's last two arguments shows that they are times.
+        # A goal that leaves out a relation's last two arguments shows that they are times. One may have more decimals.
         lowered = self._lower(reading, goals=goals, quietly=True)
-        variant = lowered.signatures.temporal | lowered.core.models
-        if variant == engine.lowered.signatures.temporal | engine.lowered.core.models:
+        variant = _variant(lowered)
+        if variant == _variant(engine.lowered):
             return engine
         if (reading, variant) not in self._engines:
             self._engines[reading, variant] = self.build(reading, lowered)
@@ -62,7 +65,7 @@ class Engines:
     def for_export(self, reading: Reading, goals: Sequence[Goal], *, coalescing_rules: bool) -> Engine:
         """Without a fact table, rules are temporalized for the dated one that they are meant to meet."""
         vocabulary = self._vocabulary
-        if self._inputs.tables or not (assumed := self._relations_left_to_a_table()):
+        if self._inputs.tables or self._inputs.program.blocks or not (assumed := self._relations_left_to_a_table()):
             engine = self.get(reading, goals)
         else:
             vocabulary = Vocabulary(assumed, assumed, models=vocabulary.models)
@@ -127,10 +130,22 @@ class Engines:
         if program.foreign:
             raise program.foreign[0].cause
         return lower(
-            program + (extra or Program()),
+            replace(program + (extra or Program()), horizon=reading.horizon or program.horizon),
             vocabulary or self._vocabulary,
             granularity=self._inputs.granularity,
             per_binding=reading.rule_choice == "binding",
             goals=goals,
             quietly=quietly,
         )
+
+
+def _variant(lowered: Lowered) -> Hashable:
+    return lowered.signatures.temporal | lowered.core.models, lowered.timeline
+
+
+def _needs_finer_steps(lowered: Lowered, goals: Sequence[Goal]) -> bool:
+    if not lowered.timeline.dense:
+        return False
+    from rewriting.metric.dense import scale_of
+
+    return scale_of(map(goal_as_rule, goals)) > lowered.timeline.scale

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from plp.progress import progress
 from rewriting.core import Fact, tick
 from rewriting.lowering import Lowered, Vocabulary
 from rewriting.model import Predicate, Program
+from rewriting.stated import StatedFacts
 from translators.options import ReadOptions
 from translators.reading import read
 
@@ -51,6 +53,8 @@ class Inputs:
             documents = read(fact_sources, options), read(rule_sources, options, rules=True)
         tables = documents[0].tables + documents[1].tables
         program = documents[0].program + documents[1].program
+        if options.timeline:
+            program = replace(program, dense=options.timeline == "dense")
         own = common_timeline([table.timeline for table in tables] + ([program.timeline] if program.timeline else []))
         if unit and not own.calendar and unit != own.unit:
             raise InputError(f"these facts count {own.unit}s from an unknown date, so they have no {unit}s")
@@ -68,21 +72,28 @@ class Inputs:
         )
 
 
-def gather_facts(tables: Sequence[FactTable], lowered: Lowered, policy: str | None) -> tuple[FactTable, list[Fact]]:
+def gather_facts(tables: Sequence[FactTable], lowered: Lowered, policy: str | None) -> tuple[FactTable, Sequence[Fact]]:
     """One table of every fact that fits its six columns, and the other facts of the rule files."""
     fitting: dict[str, list[Fact]] = {}
     others = []
-    for fact in lowered.facts:
+    every = StatedFacts.of(lowered.facts)
+    for fact in every.listed:
         is_binary = fact.predicate.arity == (4 if fact.predicate in lowered.core.temporal else 2)
         if is_binary and all(_survives_as_text(value) for value in fact.values[:2]):
             fitting.setdefault(fact.place.file if fact.place else "<rules>", []).append(fact)
         else:
             others.append(fact)
     stated = [_as_table(facts, file, lowered.timeline) for file, facts in fitting.items()]
+    binary = [block for block in every.blocks if len(block.arguments) == 2]
+    if binary:
+        from coalesce.blocks import as_table
+
+        stated += [as_table(list(blocks)) for _, blocks in groupby(binary, lambda block: id(block.entities))]
     table = concatenate([*tables, *stated], lowered.timeline)
+    rest = StatedFacts(others, [block for block in every.blocks if len(block.arguments) != 2])
     if policy is None:
-        return table, others
-    return coalesce_facts(table, policy), list(_coalesced(others, lowered.core.temporal, policy))
+        return table, rest
+    return coalesce_facts(table, policy), list(_coalesced(rest, lowered.core.temporal, policy))
 
 
 def _survives_as_text(value: str | int | float) -> bool:

@@ -17,6 +17,7 @@ from plp.inputs import Inputs, Sources
 from plp.models import Model
 from plp.querying import BACKENDS, COMPILERS, Request, answer_table
 from plp.questions import Evidence, Question, Time
+from rewriting.lowering import check_has_no_operators
 from rewriting.model import OutsideFragmentError, Program
 from translators.options import ReadOptions
 
@@ -42,6 +43,8 @@ class KnowledgeBase:
         rules: Sources = None,
         *,
         granularity: str | None = None,
+        timeline: str | None = None,
+        horizon: Sequence[Time] | None = None,
         default_probability: float = 1.0,
         log_odds: bool = False,
         open_ends: str = "open",
@@ -64,6 +67,7 @@ class KnowledgeBase:
             from_=from_,
             encoding=encoding,
             strict=strict,
+            timeline=timeline,
             default_probability=default_probability,
             log_odds=log_odds,
             open_ends=open_ends,
@@ -74,7 +78,7 @@ class KnowledgeBase:
             min_support=min_support,
             top_rules=top_rules,
         )
-        self._reading = Reading(rule_choice, coalesce)
+        self._reading = Reading().but(rule_choice, coalesce, horizon)
         self._memory = memory_in_bytes(memory)
         self._allow_imports = allow_imports
         if models is not None and not (isinstance(models, Mapping) and all(map(callable, models.values()))):
@@ -95,6 +99,7 @@ class KnowledgeBase:
         top: int | None = None,
         min_probability: float | None = None,
         depth: int | None = None,
+        horizon: Sequence[Time] | None = None,
         budget: float = DEFAULT_BUDGET,
         exact: bool = False,
         seed: int = 0,
@@ -118,7 +123,16 @@ class KnowledgeBase:
         if compiler and backend != "problog":
             raise InputError("--compiler chooses ProbLog's compiler, so it goes with --backend problog")
         question = Question.of(
-            self._inputs.program, goal, at, throughout, sometime, evidence, depth, self_join, allow_foreign=True
+            self._inputs.program,
+            goal,
+            at,
+            throughout,
+            sometime,
+            evidence,
+            depth,
+            self_join,
+            allow_foreign=True,
+            lists=True,
         )
         request = Request(question, self._settings(budget, exact, seed, scheduler), backend, compiler or "sdd", parts)
         if plot is not None:
@@ -129,7 +143,7 @@ class KnowledgeBase:
             if question.outside:
                 raise question.outside
             check_built_ins(self._inputs, request)
-            engine = self._engines.get(self._reading.but(rule_choice, coalesce), question.every_goal)
+            engine = self._engines.get(self._reading.but(rule_choice, coalesce, horizon), question.every_goal)
             table, timeline = answer_table(engine, request), engine.lowered.timeline
         except OutsideFragmentError as cause:
             if parts:
@@ -153,6 +167,7 @@ class KnowledgeBase:
         top: int = 5,
         proofs: int = 3,
         depth: int | None = None,
+        horizon: Sequence[Time] | None = None,
         budget: float = DEFAULT_BUDGET,
         seed: int = 0,
         rule_choice: str | None = None,
@@ -164,7 +179,7 @@ class KnowledgeBase:
         check_count("top", top, 1)
         check_count("proofs", proofs, 1)
         question = Question.of(self._inputs.program, goal, at, throughout, sometime, evidence, depth)
-        engine = self._engines.get(self._reading.but(rule_choice, coalesce), question.every_goal)
+        engine = self._engines.get(self._reading.but(rule_choice, coalesce, horizon), question.every_goal)
         return explain(engine, question, self._settings(budget, False, seed, None), top, proofs)
 
     def coalesce(self, policy: str = "allen") -> pd.DataFrame:
@@ -184,6 +199,7 @@ class KnowledgeBase:
         backend: str = "plp",
         loss: str | None = None,
         depth: int | None = None,
+        horizon: Sequence[Time] | None = None,
         budget: float = DEFAULT_BUDGET,
         scheduler: str | None = None,
         rule_choice: str | None = None,
@@ -193,7 +209,7 @@ class KnowledgeBase:
         from plp.debugging.api import debug
 
         question = Question.of(self._inputs.program, evidence=evidence, depth=depth)
-        engine = self._engines.get(self._reading.but(rule_choice, coalesce), question.evidence)
+        engine = self._engines.get(self._reading.but(rule_choice, coalesce, horizon), question.evidence)
         return debug(
             engine,
             question.rewrite_evidence(engine.lowered),
@@ -219,6 +235,7 @@ class KnowledgeBase:
         sometime: Sequence[Time] | None = None,
         evidence: Evidence = None,
         depth: int | None = None,
+        horizon: Sequence[Time] | None = None,
         self_join: bool = False,
         coalescing_rules: bool = False,
         rule_choice: str | None = None,
@@ -228,8 +245,10 @@ class KnowledgeBase:
         from plp.exporting import export
 
         question = Question.of(self._inputs.program, query, at, throughout, sometime, evidence, depth, self_join)
-        reading = self._reading.but(rule_choice, coalesce)
+        reading = self._reading.but(rule_choice, coalesce, horizon)
         engine = self._engines.for_export(reading, question.every_goal, coalescing_rules=coalescing_rules)
+        if to in ("psl", "mln"):
+            check_has_no_operators(engine.lowered, question.every_goal, to)
         return export(engine, question, to, output, self._inputs.sources)
 
     def learn(self, kind: str | None = None, **options: Any) -> Program:

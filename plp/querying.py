@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from coalesce.errors import InputError
+from coalesce.timeline import Timeline
 from plp.answers import Answers, to_atom_frame, to_frame
 from plp.contradiction import contradiction
 from plp.engine import Engine, Ground
@@ -42,16 +44,28 @@ def answer_table(engine: Engine, request: Request) -> pd.DataFrame:
         every = answer_with_problog(
             prepare_export(engine, queries, evidence, question.depth), symbols, request.compiler
         )
+        if engine.lowered.horizon:
+            from plp.horizon import cut_answers_to_horizon
+
+            every = cut_answers_to_horizon(engine.lowered, every)
     elif request.parts:
         from plp.splitting.api import ground_in_parts
 
         with ground_in_parts(engine, queries, evidence, question.depth, request.parts, request.settings) as ground:
             every = count_answers(engine, ground, queries, request.settings)
     else:
-        with engine.ground(queries, evidence, question.depth) as ground:
+        with engine.ground(queries, evidence, question.depth, proofs=False) as ground:
             every = count_answers(engine, ground, queries, request.settings)
-    every = [answers.tidied() for answers in every]
+    every = [_finished(answers.tidied(), timeline) for answers in every]
     return to_frame(every[0], symbols, timeline) if question.is_asked else to_atom_frame(every, symbols, timeline)
+
+
+def _finished(answers: Answers, timeline: Timeline) -> Answers:
+    if answers.frame is None:
+        return answers
+    from plp.repeating import with_repetition
+
+    return with_repetition(answers, answers.frame, timeline)
 
 
 def count_answers(engine: Engine, ground: Ground, queries: Sequence[Query], settings: Settings) -> list[Answers]:
@@ -59,9 +73,12 @@ def count_answers(engine: Engine, ground: Ground, queries: Sequence[Query], sett
     try:
         estimates = marginals(engine.store.lineage, roots, engine.conditions(ground), settings)
     except ImpossibleError:
+        if ground.grounder.workspace.definitions.operators or ground.grounder.workspace.definitions.merged:
+            with engine.ground((), ground.evidence) as proved:
+                raise contradiction(engine, proved) from None
         raise contradiction(engine, ground) from None
     ends = np.cumsum([len(literals) for _, literals in ground.answers])
     return [
-        Answers(query, arguments, estimates.take(slice(end - len(literals), end)))
-        for query, (arguments, literals), end in zip(queries, ground.answers, ends, strict=True)
+        Answers(query, arguments, estimates.take(slice(end - len(literals), end)), frame=frame)
+        for query, (arguments, literals), end, frame in zip_longest(queries, ground.answers, ends, ground.frames)
     ]

@@ -1,5 +1,6 @@
 """Temporalizing one alternative of a body: its atoms get explicit times, and their intersection is computed."""
 
+import itertools
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -15,6 +16,7 @@ from rewriting.core import (
     Call,
     Clause,
     Literal,
+    Operator,
     Periods,
     Window,
     internal,
@@ -27,6 +29,7 @@ from rewriting.model import (
     Compare,
     Const,
     Interval,
+    Nested,
     Not,
     Op,
     OutsideFragmentError,
@@ -38,7 +41,7 @@ from rewriting.model import (
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.printing import show_relation, show_term
 from rewriting.signatures import Signatures, with_times
-from rewriting.walk import variables
+from rewriting.walk import nested, term_variables, variables
 
 Simple = Var | Const
 
@@ -48,6 +51,7 @@ class Branch:
     literals: list[Literal] = field(default_factory=list)
     shared: list[int] = field(default_factory=list)  # the calls whose intervals are intersected
     time: tuple[Simple, Simple] = (OPEN_BEGIN, OPEN_END)
+    inner_atoms: list[Call] = field(default_factory=list)  # those under its operators, without their times
 
     def giving_head_its_time(self) -> list[Literal]:
         return [
@@ -62,11 +66,21 @@ class BodyWriter:
 
     signatures: Signatures
     origin: Rule
+    rule: Rule  # the origin, normalized and in ticks
     names: Iterator[int]
     clauses: list[Clause] = field(default_factory=list)
     periods: list[Periods] = field(default_factory=list)
     temporal: set[Predicate] = field(default_factory=set)
+    operators: list[Operator] = field(default_factory=list)
+    merged: set[Predicate] = field(default_factory=set)
+    inventions: dict[Var, Predicate] = field(default_factory=dict)
     _variables: int = 0
+
+    @property
+    def wanted(self) -> list[Var]:
+        """The variables of the heads."""
+        chances = [head.probability for head in self.rule.heads if head.probability]
+        return [*(v for head in self.rule.heads for v in variables(head.atom)), *term_variables(*chances)]
 
     def fresh(self, name: str) -> Var:
         self._variables += 1
@@ -75,12 +89,23 @@ class BodyWriter:
     def branch(self, conjuncts: Sequence[Conjunct]) -> Branch:
         # Alternatives number their times alike, so that a choice that they share has one key.
         self._variables = 0
-        return self._conjunction(conjuncts, (), in_time=False)
+        if any(node.is_aggregate for part in conjuncts for node in nested(part)):
+            from rewriting.metric.scopes import scope_aggregates
 
-    def _conjunction(self, conjuncts: Sequence[Conjunct], outer: Collection[Var], *, in_time: bool) -> Branch:
+            conjuncts = scope_aggregates(conjuncts, self.wanted, itertools.count(1))
+        return self.conjunction(conjuncts, (), in_time=False)
+
+    def conjunction(
+        self, conjuncts: Sequence[Conjunct], outer: Collection[Var], *, in_time: bool, kept: Collection[Var] = ()
+    ) -> Branch:
+        """`outer` are the variables that have values already, and `kept` some that must get one."""
         branch = Branch()
         in_time = in_time or any(map(self.signatures.is_untimed, conjuncts))
         bound = {*outer, *(v for part in conjuncts if not isinstance(part, Not) for v in variables(part))}
+        if any(isinstance(part, Nested) for part in conjuncts):
+            from rewriting.metric.operators import write_nested
+
+            conjuncts, bound = write_nested(self, conjuncts, outer, kept, branch)
         for part in conjuncts:
             if isinstance(part, Atom):
                 self._atom(part, branch)
@@ -91,11 +116,11 @@ class BodyWriter:
                 self._negation_over_time(part, bound, branch)
             elif isinstance(part, Not):
                 for inner in branches(part.body):
-                    branch.literals.append(Absent(tuple(self._conjunction(inner, bound, in_time=False).literals)))
+                    branch.literals.append(Absent(tuple(self.conjunction(inner, bound, in_time=False).literals)))
         self._intersect(branch)
         return branch
 
-    def _interval(self) -> tuple[Var, Var]:
+    def interval(self) -> tuple[Var, Var]:
         begin = self.fresh("B")
         return begin, Var("E" + begin.name[1:])
 
@@ -109,6 +134,11 @@ class BodyWriter:
 
     def _atom(self, atom: Atom, branch: Branch) -> None:
         literals = branch.literals
+        if atom.relation == "exists" and is_builtin(atom, self.signatures.defined):
+            from rewriting.metric.existentials import invention
+
+            literals.append(invention(self, self.rule, atom))
+            return
         if is_builtin(atom, self.signatures.defined):
             literals.append(Builtin(atom.relation, tuple(self.simple(arg, literals) for arg in atom.args), atom.place))
             return
@@ -122,14 +152,19 @@ class BodyWriter:
         if isinstance(atom.time, Interval):
             if atom.predicate in self.signatures.pointwise:
                 raise InputError(
-                    f"{show_relation(atom.relation)} is defined through negation over time, so it has no intervals of"
-                    " its own: write it without a time, or with `at`",
+                    f"{show_relation(atom.relation)} is defined through negation over time or a metric operator, so it"
+                    " has no intervals of its own: write it without a time, or with `at`",
                     atom.place,
                 )
             times = self.simple(atom.time.begin, literals), self.simple(atom.time.end, literals)
             literals.append(Call(predicate, args + times, place=atom.place))
-            return
-        begin, end = self._interval()
+        else:
+            self.call_over_time(predicate, args, atom, branch)
+
+    def call_over_time(self, predicate: Predicate, args: tuple[Simple, ...], atom: Atom, branch: Branch) -> None:
+        """Call it at the atom's time, or else at the time that the branch shares."""
+        literals = branch.literals
+        begin, end = self.interval()
         if isinstance(atom.time, At):
             first, last = span_of(atom.time)
             literals.append(Call(predicate, (*args, begin, end), window=window_of(first, last), place=atom.place))
@@ -150,22 +185,22 @@ class BodyWriter:
             key = tuple(variable for variable in variables(inner) if variable in bound)
             source = internal(f"negated{next(self.names)}", len(key) + 2)
             for conjuncts in branches(inner):
-                found = self._conjunction(conjuncts, bound, in_time=True)
+                found = self.conjunction(conjuncts, bound, in_time=True)
                 head = Call(source, key + found.time)
-                self.clauses.append(Clause(head, tuple(found.literals), self.origin, inputs=len(key)))
+                self.clauses.append(Clause(head, tuple(found.giving_head_its_time()), self.origin, inputs=len(key)))
         gaps = gaps_of(source)
         self.periods.append(gaps)
         self.temporal |= {source, gaps.predicate}
         branch.shared.append(len(branch.literals))
         place = inner.place if isinstance(inner, Atom) else None
-        branch.literals.append(Call(gaps.predicate, key + self._interval(), place=place))
+        branch.literals.append(Call(gaps.predicate, key + self.interval(), place=place))
 
     def _intersect(self, branch: Branch) -> None:
         shared = [call for index in branch.shared if isinstance(call := branch.literals[index], Call)]
         if len(shared) == 1:
             branch.time = shared[0].args[-2], shared[0].args[-1]
         elif shared:
-            begin, end = branch.time = self._interval()
+            begin, end = branch.time = self.interval()
             branch.literals += [
                 Compare("is", begin, _fold("max", [call.args[-2] for call in shared])),
                 Compare("is", end, _fold("min", [call.args[-1] for call in shared])),

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from coalesce.errors import InputError, counted, notify
-from rewriting.model import At, Atom, Const, Rule
+from rewriting.model import At, Atom, Const, Nested, Rule
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.printing import show_relation
 from rewriting.signatures import Signatures
@@ -68,7 +68,7 @@ def report_untied_atoms(rules: Sequence[Rule], signatures: Signatures) -> None:
 def _untied(branch: Sequence[Conjunct], signatures: Signatures) -> list[Atom]:
     """Dated atoms beside untimed temporal ones: no variable can link the two kinds."""
     positive = [part for part in branch if isinstance(part, Atom)]
-    if not any(map(signatures.varies, positive)):
+    if not any(signatures.varies(part) for part in branch if isinstance(part, Atom | Nested)):
         return []
     # `at 1990` says plainly that the atom has a time of its own.
     fixed = [atom for atom in positive if isinstance(atom.time, At) and not term_variables(*time_terms(atom))]
@@ -85,7 +85,7 @@ def report_rule_choice(rules: Sequence[Rule], signatures: Signatures) -> None:
     if affected:
         others = f" So do {counted(len(affected) - 1, 'more rule')}." if len(affected) > 1 else ""
         notify(
-            "this rule depends on negation over time, so it makes one choice per binding, shared across time, as"
-            f" with --rule-choice binding.{others}",
+            "this rule depends on negation over time or a metric operator, so it makes one choice per binding, shared"
+            f" across time, as with --rule-choice binding.{others}",
             affected[0].place,
         )

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from coalesce.errors import Place
 from coalesce.timeline import FUTURE, PAST
 from rewriting.model import Compare, Const, Predicate, Rule, Term, Var
 from rewriting.walk import subterms, term_variables
+
+if TYPE_CHECKING:
+    from coalesce.reach import Reach, Span
 
 Value = str | int | float
 Window = tuple[int, int]
@@ -107,6 +111,36 @@ class Periods:
 
 
 @dataclass(frozen=True, slots=True)
+class Operator:
+    """A predicate that is computed from whole timelines of others. Its intervals are of no account, only its points.
+
+    `diamond` and `box` look along their `reach`. `since` and `until` have no range, and need their first source at one
+    point at least. An aggregate's source has the arguments of the group first and the value last; its own are the
+    group's and then the results. `exists` has no source and no time: its last argument is a name made of the others.
+    """
+
+    predicate: Predicate
+    kind: str
+    sources: tuple[Predicate, ...]
+    columns: tuple[tuple[int, ...], ...]  # for each source, where its leading arguments stand among the predicate's
+    inputs: int = 0
+    reach: Reach | Span | None = None
+    place: Place | None = field(default=None, compare=False)
+    weighted: bool = False  # an aggregate of values, and not a count
+    limit: Const | int | None = None  # of `atleast` and `above`: a number, or the position of the argument with it
+    with_empty: bool = False  # a group without matches has the total 0
+
+    @property
+    def is_monotone(self) -> bool:
+        return self.kind in ("diamond", "box", "since", "until", "atleast", "above")
+
+    @property
+    def key_size(self) -> int:
+        """How many leading arguments it takes from its sources."""
+        return len({position for columns in self.columns for position in columns})
+
+
+@dataclass(frozen=True, slots=True)
 class Fact:
     """A fact that stands in a rule file."""
 
@@ -123,11 +157,25 @@ class Core:
     periods: tuple[Periods, ...] = ()
     temporal: frozenset[Predicate] = frozenset()  # arities count the two times
     models: frozenset[Predicate] = frozenset()  # scored by Python callables, with every argument bound
+    operators: tuple[Operator, ...] = ()
+    merged: frozenset[Predicate] = frozenset()  # nothing can tell how their time is cut into intervals
+    horizon: Window | None = None  # recursion through time stops at its ends
 
     def __add__(self, other: Core) -> Core:
-        periods = tuple(dict.fromkeys(self.periods + other.periods))
-        clauses, choices = self.clauses + other.clauses, self.choices + other.choices
-        return Core(clauses, choices, periods, self.temporal | other.temporal, self.models | other.models)
+        return Core.of_all((self, other))
+
+    @staticmethod
+    def of_all(parts: Sequence[Core]) -> Core:
+        return Core(
+            tuple(clause for part in parts for clause in part.clauses),
+            tuple(choice for part in parts for choice in part.choices),
+            tuple(dict.fromkeys(periods for part in parts for periods in part.periods)),
+            frozenset().union(*(part.temporal for part in parts)),
+            frozenset().union(*(part.models for part in parts)),
+            tuple(operator for part in parts for operator in part.operators),
+            frozenset().union(*(part.merged for part in parts)),
+            next((part.horizon for part in parts if part.horizon), None),
+        )
 
     def inputs(self) -> dict[Predicate, int]:
         """For the predicates that must be called with leading arguments bound, how many."""
@@ -136,6 +184,7 @@ class Core:
             | {model: model.arity for model in self.models}
             | {choice.predicate: len(choice.key) for choice in self.choices}
             | {periods.predicate: periods.predicate.arity - 2 for periods in self.periods if periods.gaps}
+            | {operator.predicate: operator.inputs for operator in self.operators if operator.inputs}
         )
 
 
@@ -151,6 +200,11 @@ def calls(body: tuple[Literal, ...], negated: bool = False) -> Iterator[tuple[Ca
             yield literal, negated
         elif isinstance(literal, Absent):
             yield from calls(literal.body, True)
+
+
+def shares_time(call: Call, clause: Clause) -> bool:
+    """Whether the head holds only while this atom does."""
+    return call.contains_head or (len(call.args) >= 2 and call.args[-2:] == clause.head.args[-2:])
 
 
 def literal_variables(literal: Literal) -> list[Var]:

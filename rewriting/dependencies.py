@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from coalesce.errors import Place
+from coalesce.errors import InputError, Place
 from rewriting.core import Core, calls, is_internal
 from rewriting.graphs import strong_components
 from rewriting.model import OutsideFragmentError, Predicate
@@ -14,6 +14,7 @@ class Use(NamedTuple):
     predicate: Predicate
     negated: bool
     place: Place | None
+    aggregated: bool = False
 
 
 class Dependencies:
@@ -26,6 +27,9 @@ class Dependencies:
             ]
         for periods in core.periods:
             self.uses[periods.predicate].append(Use(periods.source, periods.gaps, None))
+        for operator in core.operators:
+            falls = not operator.is_monotone
+            self.uses[operator.predicate] += [Use(source, falls, operator.place, falls) for source in operator.sources]
         self.components = strong_components(self.uses, lambda p: [use.predicate for use in self._used_by(p)])
         self._component = {member: component for component in self.components for member in component}
 
@@ -53,7 +57,13 @@ class Dependencies:
                 if use.negated and self._component[use.predicate] is self._component[head]:
                     raise self._cycle_error(head, use)
 
-    def _cycle_error(self, head: Predicate, negation: Use) -> OutsideFragmentError:
+    def _cycle_error(self, head: Predicate, negation: Use) -> InputError:
+        if negation.aggregated:
+            return InputError(
+                "this aggregate depends on its own result. In recursion, only a count or sum that is held against a"
+                " lower bound and used nowhere else can be taken, as in `S = sum(V, ...), S > 0.5`",
+                negation.place,
+            )
         paths = {negation.predicate: [negation]}
         queue = deque(paths)
         while head not in paths:

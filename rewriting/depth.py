@@ -62,6 +62,10 @@ def limit_depth(core: Core, depth: int, answers: Sequence[Predicate], evidence: 
             )
     if all(nested[predicate] <= depth for predicate in needed):
         return None
+    for operator in core.operators:
+        if operator.predicate in needed:
+            message = f"--depth {depth} cannot cut a program with metric operators, aggregates or existentials"
+            raise InputError(f"{message}; to bound a recursion through time, give --horizon A B", operator.place)
     return _Unrolling(core, depth, nested).run(needed)
 
 

@@ -9,18 +9,35 @@ from coalesce.errors import InputError
 from coalesce.timeline import Timeline, common_timeline
 from rewriting.bodies import simple_arguments, span_of
 from rewriting.checks import check_models, report_rule_choice, report_unknown_relations, report_untied_atoms
-from rewriting.core import Core, Fact, Value
+from rewriting.core import Core, Fact, Value, Window
 from rewriting.dependencies import Dependencies
-from rewriting.model import TRUE, At, Atom, Const, Goal, Head, Interval, Op, Predicate, Program, Rule, Var
+from rewriting.model import (
+    TRUE,
+    At,
+    Atom,
+    Const,
+    DateText,
+    Goal,
+    Head,
+    Interval,
+    Op,
+    Predicate,
+    Program,
+    Rule,
+    Term,
+    Var,
+)
 from rewriting.normalize import BUILTINS, expand_builtins, normalize
 from rewriting.ordering import check_safety
+from rewriting.printing import show_term
 from rewriting.probability import constant_probability
 from rewriting.signatures import Signatures, infer_signatures, with_times
 from rewriting.spelling import Spelling
+from rewriting.stated import StatedFacts
 from rewriting.temporalize import temporalize
 from rewriting.ticks import TickWriter, written_units
 from rewriting.time_types import Position, TimeTypes, time_positions, time_types
-from rewriting.walk import atoms, map_atoms, rule_atoms, term_variables, terms
+from rewriting.walk import atoms, map_atoms, nested, rule_atoms, term_variables, terms
 
 
 @dataclass(frozen=True)
@@ -38,16 +55,21 @@ class Lowered:
     """A temporalized program, with what it takes to lower goals against it."""
 
     core: Core
-    facts: tuple[Fact, ...]
+    facts: Sequence[Fact]
     timeline: Timeline
     signatures: Signatures
     positions: frozenset[Position]
     spelling: Spelling
     names: Iterator[int] = field(default_factory=lambda: itertools.count(1))
+    horizon: Window | None = None  # answers are cut to it
+    opens_by_a_tick: bool = False
+    tabled: frozenset[str] = frozenset()
 
     def prepare(self, rule: Rule) -> tuple[Rule, TimeTypes]:
         """A rule as `temporalize` takes it."""
-        return self.in_ticks(self.resolve(self.respell(normalize(rule))))
+        resolved = self.resolve(self.respell(normalize(rule)))
+        check_table_positions([resolved], self)
+        return self.in_ticks(resolved)
 
     def respell(self, rule: Rule) -> Rule:
         return _respell(rule, self.spelling)
@@ -57,7 +79,18 @@ class Lowered:
 
     def in_ticks(self, rule: Rule) -> tuple[Rule, TimeTypes]:
         types = time_types(rule, self.positions, by_use=self.timeline.has_dates)
-        return TickWriter(self.timeline, rule.in_ticks, types, self.positions, rule.place).rule(rule), types
+        if self.timeline.dense:
+            from rewriting.metric.dense import check_no_intervals
+
+            check_no_intervals(rule)
+        rule = TickWriter(self.timeline, rule.in_ticks, types, self.positions, rule.place, self.opens_by_a_tick).rule(
+            rule
+        )
+        if any(nested(rule.body)):
+            from rewriting.metric.ranges import resolve_ranges
+
+            rule = replace(rule, body=resolve_ranges(rule.body, self.timeline, rule.in_ticks))
+        return rule, types
 
 
 def goal_as_rule(goal: Goal) -> Rule:
@@ -94,17 +127,19 @@ def lower(
     questions = [normalize(_respell(goal_as_rule(g), spelling)) for g in (*program.queries, *program.evidence, *goals)]
     declared = {Predicate(name, 2) for name in vocabulary.dated}
     declared |= {Predicate(spelling.match(name) or name, arity) for name, arity in program.temporal}
+    blocks = tuple(replace(b, relation=spelling.match(b.relation) or b.relation) for b in program.blocks)
+    in_blocks = {Predicate(block.relation, len(block.arguments)) for block in blocks}
     used = [atom for rule in (*rules, *questions) for atom in atoms(rule.body)]
     models = frozenset(atom.predicate for atom in used if atom.relation in vocabulary.models)
     check_models(vocabulary.models, vocabulary.relations, [*stated, *rules])
     signatures = infer_signatures(
         rules,
         [fact.heads[0].atom for fact in stated],
-        {Predicate(name, 2) for name in vocabulary.relations} | models,
-        declared,
+        {Predicate(name, 2) for name in vocabulary.relations} | models | in_blocks,
+        declared | in_blocks,
         [atom for question in questions for atom in atoms(question.body)],
     )
-    lowered = Lowered(Core(), (), Timeline(), signatures, frozenset(), spelling)
+    lowered = Lowered(Core(), (), Timeline(), signatures, frozenset(), spelling, opens_by_a_tick=program.dense is False)
     rules = [lowered.resolve(rule) for rule in rules]
     stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
     timeline = granularity or _infer_timeline(program, vocabulary, [*rules, *stated])
@@ -113,16 +148,23 @@ def lower(
             f"a rule file counts its times in {program.timeline.unit}s (`%! timeline`), so it cannot be read on a"
             f" {timeline.unit} timeline; give --granularity {program.timeline.unit}"
         )
+    timeline = _with_scale(timeline, program, vocabulary, [*rules, *stated, *questions])
     positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
-    lowered = replace(lowered, timeline=timeline, positions=positions)
-    check_table_positions(rules, lowered, vocabulary)
+    lowered = replace(lowered, timeline=timeline, positions=positions, tabled=vocabulary.relations)
+    check_table_positions(rules, lowered)
 
     parts = [Core(temporal=frozenset(map(with_times, signatures.temporal)))]
     for rule, origin in zip(rules, origins, strict=True):
         timed, types = lowered.in_ticks(rule)
         shares = per_binding or asks_for_binding(rule) or signatures.chooses_per_binding(rule)
         parts.append(temporalize(timed, origin, signatures, lowered.names, types.points if shares else None))
-    core = replace(_joined(parts), models=models)
+    core = replace(Core.of_all(parts), models=models)
+    if core.operators or timeline.dense:
+        core = replace(core, merged=core.merged | _without_intervals(core, signatures, timeline))
+    if any(operator.kind == "exists" for operator in core.operators):
+        from rewriting.metric.existentials import check_weakly_acyclic
+
+        check_weakly_acyclic(rules, signatures.defined)
     for clause in core.clauses if models else ():
         check_safety(clause, core.inputs())
     Dependencies(core).check_stratified()
@@ -130,25 +172,68 @@ def lower(
         report_unknown_relations(rules, signatures)
         report_untied_atoms(rules, signatures)
         report_rule_choice([] if per_binding else [rule for rule in rules if not asks_for_binding(rule)], signatures)
-    return replace(lowered, core=core, facts=tuple(_facts(stated, lowered)))
-
-
-def _joined(parts: Sequence[Core]) -> Core:
-    return Core(
-        tuple(clause for part in parts for clause in part.clauses),
-        tuple(choice for part in parts for choice in part.choices),
-        tuple(dict.fromkeys(periods for part in parts for periods in part.periods)),
-        frozenset().union(*(part.temporal for part in parts)),
+    return replace(
+        lowered,
+        core=core,
+        facts=StatedFacts(tuple(_facts(stated, lowered)), [block.on(timeline) for block in blocks]),
+        horizon=program.horizon and ticks_between(*program.horizon, TickWriter(timeline), "horizon"),
     )
+
+
+def check_has_no_operators(lowered: Lowered, goals: Sequence[Goal], target: str) -> None:
+    places = [operator.place for operator in lowered.core.operators]
+    places += [node.place for goal in goals for node in nested(goal.body)]
+    if places or lowered.timeline.dense:
+        construct = "metric operators, aggregates or existentials" if places else "a dense timeline"
+        raise InputError(f"--to {target} cannot express {construct}; export to ProbLog", next(iter(places), None))
+
+
+def ticks_between(begin: Term, end: Term, writer: TickWriter, what: str = "window") -> Window:
+    ends = [Const("-inf") if term == Op("-", (Const("inf"),)) else term for term in (begin, end)]
+    spans = [writer.span(term) for term in ends if isinstance(term, Const | DateText)]
+    if len(spans) < 2:
+        raise InputError("a time option takes integers or dates", writer.place)
+    if spans[0][0] > spans[1][1]:
+        first, last = (str(term.value) if isinstance(term, Const) else show_term(term) for term in ends)
+        raise InputError(f"the {what} is reversed: {first} is after {last}")
+    return spans[0][0], spans[1][1]
+
+
+def _with_scale(timeline: Timeline, program: Program, vocabulary: Vocabulary, rules: Sequence[Rule]) -> Timeline:
+    stated = [vocabulary.timeline, *(block.timeline for block in program.blocks)]
+    scale = max((line.scale for line in stated if line), default=0)
+    if program.dense is False or not (program.dense or scale):
+        timeline = replace(timeline, scale=0)
+    else:
+        from rewriting.metric.dense import scale_of
+
+        horizon = [Rule((Head(Atom("", time=Interval(*program.horizon))),))] if program.horizon else []
+        scale = max(scale, scale_of([*rules, *horizon]), program.timeline.scale if program.timeline else 1)
+        if scale > 1 and timeline.has_dates:
+            raise InputError(f"decimal times do not go with dates; on this timeline, count whole {timeline.unit}s")
+        timeline = replace(timeline, scale=scale)
+    if program.timeline and program.timeline.scale != timeline.scale and any(rule.in_ticks for rule in rules):
+        raise InputError("a rule file counts its times in ticks (`%! timeline`), and those are not this timeline's")
+    return timeline
+
+
+def _without_intervals(core: Core, signatures: Signatures, timeline: Timeline) -> frozenset[Predicate]:
+    """On a dense timeline no body sees an interval, so only a choice per instance could tell."""
+    per_instance = any(clause.probability for clause in core.clauses) or any(
+        variable.name.startswith("B#") for choice in core.choices for variable in choice.key
+    )
+    hidden = signatures.temporal if timeline.dense and not per_instance else signatures.pointwise
+    return frozenset(map(with_times, hidden)) & {clause.head.predicate for clause in core.clauses}
 
 
 def _spelling(program: Program, vocabulary: Vocabulary) -> Spelling:
     """Facts decide how a relation is spelt. Without a table, heads do too: in ProbLog, `aB` and `ab` differ."""
     stated = {rule.heads[0].atom.relation for rule in program.rules if is_fact(rule)}
+    stated |= {block.relation for block in program.blocks}
     heads = [head.atom.relation for rule in program.rules if not rule.is_constraint for head in rule.heads]
     if vocabulary.timeline is None and stated:
-        return Spelling([*heads, *vocabulary.models])
-    spelling = Spelling(vocabulary.relations | vocabulary.models)
+        return Spelling([*heads, *stated, *vocabulary.models])
+    spelling = Spelling(vocabulary.relations | vocabulary.models | {block.relation for block in program.blocks})
     for name in (*heads, *(atom.relation for rule in program.rules for atom in atoms(rule.body))):
         spelling.learn(name)
     return spelling
@@ -167,16 +252,14 @@ def _infer_timeline(program: Program, vocabulary: Vocabulary, rules: Sequence[Ru
     return common_timeline(stated + [Timeline(unit) for unit in set(written_units(rules))])
 
 
-def check_table_positions(rules: Iterable[Rule], lowered: Lowered, vocabulary: Vocabulary) -> None:
+def check_table_positions(rules: Iterable[Rule], lowered: Lowered) -> None:
     """A table's 1991 is a number, and taking it for a day would be silently wrong."""
     if not lowered.timeline.has_dates:
         return
     for rule in rules:
         points = time_types(rule, (), by_use=True).points
         for atom in rule_atoms(rule):
-            if atom.relation in vocabulary.relations and (
-                variable := next(filter(points.__contains__, atom.args), None)
-            ):
+            if atom.relation in lowered.tabled and (variable := next(filter(points.__contains__, atom.args), None)):
                 assert isinstance(variable, Var)
                 raise InputError(
                     f"{variable.name} is used as a time on a {lowered.timeline.unit} timeline, but here it is a subject"
@@ -188,9 +271,9 @@ def check_table_positions(rules: Iterable[Rule], lowered: Lowered, vocabulary: V
 def _facts(stated: Sequence[Rule], lowered: Lowered) -> Iterator[Fact]:
     for rule in stated:
         head = rule.heads[0]
-        atom = TickWriter(lowered.timeline, rule.in_ticks, positions=lowered.positions, place=rule.place).atom(
-            head.atom
-        )
+        writer = TickWriter(lowered.timeline, rule.in_ticks, positions=lowered.positions, place=rule.place)
+        writer.opens_by_a_tick = lowered.opens_by_a_tick
+        atom = writer.atom(head.atom)
         predicate, parts = atom.predicate, list(simple_arguments(atom))
         values: list[Value] = [part.value for part in parts if isinstance(part, Const)]
         if predicate in lowered.signatures.temporal:
@@ -207,5 +290,5 @@ def _interval(atom: Atom) -> tuple[float, float]:
     ends = span_of(atom.time) if isinstance(atom.time, At) else (atom.time.begin, atom.time.end)
     values = [end.value for end in ends if isinstance(end, Const) and not isinstance(end.value, str)]
     if any(isinstance(value, float) and math.isfinite(value) for value in values):
-        raise InputError("a time must be an integer or a date", atom.place)
+        raise InputError("a time must be an integer or a date, unless you give --timeline dense", atom.place)
     return values[0], values[1]

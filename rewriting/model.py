@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from coalesce.errors import InputError, Place
 from coalesce.timeline import Timeline, Unit
+
+if TYPE_CHECKING:
+    from coalesce.blocks import FactBlock
+    from coalesce.reach import Reach, Span
 
 
 class OutsideFragmentError(InputError):
@@ -68,10 +72,11 @@ class Op:
 
 @dataclass(frozen=True, slots=True)
 class Interval:
-    """`[B, E]`, after `@` or as an argument of one of Allen's relations."""
+    """`[B, E]`, after `@`, as an argument of one of Allen's relations, or as the range of a metric operator."""
 
     begin: Term
     end: Term
+    bounds: str = field(default="[]", kw_only=True)  # a round bracket leaves that end out
 
 
 Term = Var | Const | DateText | Duration | Op | Interval
@@ -136,7 +141,75 @@ class Or:
     parts: tuple[Body, ...]
 
 
-Body = Atom | Compare | Not | And | Or
+PREFIX_OPERATORS = ("boxminus", "boxplus", "diamondminus", "diamondplus", "span")
+INFIX_OPERATORS = ("since", "until")
+OPPOSITE_DIAMONDS = {"boxminus": "diamondplus", "boxplus": "diamondminus"}
+# How many results each has. `above` is the strict `atleast`, which only the passes write.
+AGGREGATES = {"count": 1, "sum": 1, "min": 1, "max": 1, "rising": 2, "falling": 2, "atleast": 0, "above": 0}
+_HANDLE = "\0\0"
+
+
+@dataclass(frozen=True, slots=True)
+class Nested:
+    """A metric operator or an aggregate, applied to bodies.
+
+    What it has in common with an atom is kept as one, so that passes treat both alike. The handle's arguments are an
+    aggregate's results or its threshold, and then the variable that holds its values, if it has one.
+    """
+
+    handle: Atom
+    parts: tuple[Body, ...]
+    range: Interval | None = None  # a span's length is both of its ends
+    in_head: bool = False  # a diamond around the whole body, written as the opposite box on the head
+    # Filled in by the passes: the range in ticks, and the variables that an aggregate shares with its rule.
+    reach: Reach | Span | None = None
+    group: tuple[Var, ...] = ()
+
+    @staticmethod
+    def of(
+        name: str,
+        parts: tuple[Body, ...],
+        args: tuple[Term, ...] = (),
+        time: Interval | Var | At | None = None,
+        place: Place | None = None,
+        range: Interval | None = None,
+    ) -> Nested:
+        return Nested(Atom(_HANDLE + name, args, time, place), parts, range)
+
+    @property
+    def name(self) -> str:
+        return self.handle.relation.removeprefix(_HANDLE)
+
+    @property
+    def place(self) -> Place | None:
+        return self.handle.place
+
+    @property
+    def is_aggregate(self) -> bool:
+        return self.name in AGGREGATES
+
+    @property
+    def results(self) -> tuple[Term, ...]:
+        return self.handle.args[: AGGREGATES.get(self.name, 0)]
+
+    @property
+    def value(self) -> Term | None:
+        return next(iter(self.handle.args[AGGREGATES.get(self.name) or 1 :]), None)
+
+
+def boxed_head(box: str, written: Interval, body: Body, place: Place | None) -> Nested:
+    """The body of a rule whose head has this box."""
+    if box not in OPPOSITE_DIAMONDS:
+        raise InputError(f"a head can have boxminus or boxplus, but not {box}", place)
+    return replace(Nested.of(OPPOSITE_DIAMONDS[box], (body,), place=place, range=written), in_head=True)
+
+
+def handle_of(atom: Atom) -> str | None:
+    """The name of the operator or aggregate whose handle this is."""
+    return atom.relation.removeprefix(_HANDLE) if atom.relation.startswith(_HANDLE) else None
+
+
+Body = Atom | Compare | Not | And | Or | Nested
 TRUE = And()
 FALSE = Atom("false")  # the head of a constraint
 
@@ -205,6 +278,9 @@ class Program:
     # The (file, text) of every source in ProbLog syntax, for handing a foreign program over whole.
     sources: tuple[tuple[str, str], ...] = ()
     depth: int | None = None  # `%! depth 2`
+    dense: bool | None = None  # `%! timeline dense`, or a syntax that means it; False where discrete was asked for
+    blocks: tuple[FactBlock, ...] = ()  # more facts, in columns
+    horizon: tuple[Term, Term] | None = None  # `%! horizon 0 100`
 
     def __add__(self, other: Program) -> Program:
         if self.timeline and other.timeline and self.timeline != other.timeline:
@@ -218,4 +294,7 @@ class Program:
             self.foreign + other.foreign,
             self.sources + other.sources,
             min((depth for depth in (self.depth, other.depth) if depth is not None), default=None),
+            other.dense if self.dense is None else self.dense or bool(other.dense),
+            self.blocks + other.blocks,
+            self.horizon or other.horizon,
         )

@@ -1,13 +1,30 @@
 """Simplifying a rule's syntax: every variable named, interval variables split, Allen's relations spelt out."""
 
 import itertools
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from coalesce import allen
 from coalesce.errors import InputError
-from rewriting.model import TRUE, And, Atom, Body, Compare, Const, Interval, Not, Op, Or, Predicate, Rule, Term, Var
-from rewriting.walk import atoms, leaves, map_leaves, map_variables, rule_atoms, terms
+from rewriting.model import (
+    TRUE,
+    And,
+    At,
+    Atom,
+    Body,
+    Compare,
+    Const,
+    Interval,
+    Nested,
+    Not,
+    Op,
+    Or,
+    Predicate,
+    Rule,
+    Term,
+    Var,
+)
+from rewriting.walk import atoms, leaves, map_leaves, map_nested, map_variables, rule_atoms, term_variables, terms
 
 MOST_BRANCHES = 1024
 TYPE_TESTS = frozenset({"known", "number", "integer", "float", "atom", "atomic"})
@@ -15,6 +32,7 @@ BUILTINS = frozenset(
     [Predicate(name, 1) for name in TYPE_TESTS]
     + [
         Predicate("between", 3),
+        Predicate("exists", 1),
         Predicate("succ", 2),
         Predicate("plus", 3),
         Predicate("within", 3),
@@ -26,7 +44,7 @@ _NEVER = Compare("<", Const(1), Const(0))
 # Marks on time points, which `rewriting.ticks` removes: which end of a coarse time is meant, and the tick after.
 FIRST_TICK, LAST_TICK, NEXT_TICK = "first_tick", "last_tick", "next_tick"
 
-Conjunct = Atom | Compare | Not
+Conjunct = Atom | Compare | Not | Nested
 
 
 def is_builtin(atom: Atom, defined: Container[Predicate]) -> bool:
@@ -48,7 +66,8 @@ def normalize(rule: Rule) -> Rule:
     intervals = interval_variables(rule)
     if intervals:
         rule = map_variables(rule, lambda v: Interval(*endpoints(v)) if v in intervals else v)
-    rule = replace(rule, body=map_leaves(rule.body, _compare_endpoints))
+    body = map_nested(rule.body, lambda node: _counting_events(node, numbers))
+    rule = replace(rule, body=map_leaves(body, _compare_endpoints))
     for leaf in [*(head.atom for head in rule.heads), *leaves(rule.body)]:
         if any(isinstance(term, Interval) for term in terms(leaf)):
             raise InputError(
@@ -57,6 +76,24 @@ def normalize(rule: Rule) -> Rule:
                 leaf.place,
             )
     return rule
+
+
+def _counting_events(node: Nested, numbers: Iterator[int]) -> Nested:
+    """In an aggregate, each fact within a window is a match of its own, so its endpoints become variables."""
+
+    def dated(part: Body) -> Body:
+        if isinstance(part, And | Or):
+            return replace(part, parts=tuple(map(dated, part.parts)))
+        if not (
+            isinstance(part, Atom) and isinstance(part.time, At) and isinstance(window := part.time.point, Interval)
+        ):
+            return part
+        begin, end = (Var(f"_#{next(numbers)}", part.place) for _ in range(2))
+        pairs = [(begin, window.end), (window.begin, end)]
+        pairs += [(window.begin, window.end)] if term_variables(window) else []
+        return And((replace(part, time=Interval(begin, end)), *(Compare("=<", a, b, part.place) for a, b in pairs)))
+
+    return replace(node, parts=(dated(node.parts[0]),)) if node.is_aggregate else node
 
 
 def _compare_endpoints(leaf: Atom | Compare) -> Body:

@@ -4,6 +4,7 @@ import math
 import re
 
 from rewriting.model import (
+    PREFIX_OPERATORS,
     TRUE,
     And,
     At,
@@ -14,6 +15,7 @@ from rewriting.model import (
     DateText,
     Duration,
     Interval,
+    Nested,
     Not,
     Op,
     Or,
@@ -59,8 +61,8 @@ def show_term(term: Term, tightness: int = 0) -> str:
             return text
         case Duration(amount, unit):
             return f"({amount}{unit[0]})" if tightness > 1 and amount < 0 else f"{amount}{unit[0]}"
-        case Interval(begin, end):
-            return f"[{show_term(begin)}, {show_term(end)}]"
+        case Interval(begin, end, bounds=bounds):
+            return f"{bounds[0]}{show_term(begin)}, {show_term(end)}{bounds[1]}"
         case Op(name, (left, right)) if name in _PRECEDENCE:
             own = _PRECEDENCE[name]
             text = f"{show_term(left, own + (own == 3))} {name} {show_term(right, own + 1)}"
@@ -88,19 +90,58 @@ def show_body(body: Body, comma: str = ", ") -> str:
         case Compare(operator, left, right):
             return f"{show_term(left)} {operator} {show_term(right)}"
         case Not(inner):
-            return f"\\+ {show_atom(inner)}" if isinstance(inner, Atom) else f"\\+ ({show_body(inner)})"
+            return f"\\+ {show_atom(inner)}" if isinstance(inner, Atom) else f"\\+ {_show_operand(inner)}"
+        case Nested(handle) if isinstance(handle.time, At):
+            return f"({_show_nested(body)}) at {show_term(handle.time.point)}"
+        case Nested():
+            return _show_nested(body)
         case And(parts):
             return ", ".join(f"({show_body(p)})" if isinstance(p, Or) else show_body(p) for p in parts) or "true"
         case Or(parts):
             return " ; ".join(map(show_body, parts)) or "fail"
 
 
+def _show_operand(body: Body) -> str:
+    if isinstance(body, Atom) and body.time is None:
+        return show_atom(body)
+    is_prefixed = isinstance(body, Nested) and body.name in PREFIX_OPERATORS and body.handle.time is None
+    return show_body(body) if is_prefixed else f"({show_body(body)})"
+
+
+def show_range(node: Nested) -> str:
+    assert node.range is not None
+    text = f"[{show_term(node.range.begin)}]" if node.name == "span" else show_term(node.range)
+    return text.replace(show_value(math.inf), "inf")
+
+
+def _show_nested(node: Nested) -> str:
+    *left, right = map(_show_operand, node.parts)
+    if not node.is_aggregate:
+        return " ".join([*left, node.name + show_range(node), right])
+    shown = [show_term(term) for term in node.handle.args]
+    results, inside = shown[: len(node.results)], shown[len(node.results) :]
+    call = f"{node.name}({', '.join([*inside, right])})"
+    return call if not results else f"{results[0] if len(results) == 1 else '[' + ', '.join(results) + ']'} = {call}"
+
+
+def boxes_in_head(rule: Rule) -> tuple[list[tuple[str, Nested]], Body]:
+    """The boxes that were written on the head, the outermost first, and the body without them."""
+    boxes: list[tuple[str, Nested]] = []
+    body = rule.body
+    while isinstance(body, Nested) and body.in_head:
+        boxes.insert(0, ("boxminus" if body.name == "diamondplus" else "boxplus", body))
+        body = body.parts[0]
+    return boxes, body
+
+
 def show_rule(rule: Rule, *, with_notes: bool = False) -> str:
+    boxes, body = boxes_in_head(rule)
+    prefix = "".join(f"{name}{show_range(node)} " for name, node in boxes)
     text = " ; ".join(
-        show_atom(head.atom) if head.probability is None else f"{show_term(head.probability)} :: {show_atom(head.atom)}"
+        ("" if head.probability is None else f"{show_term(head.probability)} :: ") + prefix + show_atom(head.atom)
         for head in rule.heads
     )
-    text += "." if rule.body == TRUE else f" :- {show_body(rule.body)}."
+    text += "." if body == TRUE else f" :- {show_body(body)}."
     if with_notes and rule.notes:
         text += "  % " + " ".join(f"{name}={value}" for name, value in rule.notes.items())
     return text

@@ -1,16 +1,17 @@
 """Rewriting a goal and its time option as clauses whose answers are exact over possible worlds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from coalesce.errors import InputError, notify
+from coalesce.timeline import FUTURE, PAST
 from rewriting.bodies import gaps_of
 from rewriting.checks import describe_unknown, unknown_atoms
 from rewriting.core import Absent, Call, Clause, Core, Literal, Periods, Window, internal, tick
-from rewriting.lowering import Lowered, goal_as_rule
-from rewriting.model import Atom, Compare, Const, DateText, Goal, Head, Not, Op, Predicate, Var, When
-from rewriting.normalize import branches, endpoints, interval_variables
+from rewriting.lowering import Lowered, goal_as_rule, ticks_between
+from rewriting.model import Atom, Compare, Const, Goal, Head, Nested, Not, Op, Predicate, Var, When
+from rewriting.normalize import Conjunct, branches, endpoints, interval_variables
 from rewriting.ordering import unsafe
-from rewriting.printing import show_term
 from rewriting.signatures import with_times
 from rewriting.temporalize import temporalize
 from rewriting.ticks import TickWriter
@@ -38,8 +39,9 @@ class Query:
     is_self_join: bool = False
 
 
-def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False) -> Query:
-    window = window_in_ticks(goal.when, goal, lowered) if goal.when else None
+def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False, window: Window | None = None) -> Query:
+    """A `window` takes the place of the one in the goal's time option."""
+    window = window or (window_in_ticks(goal.when, goal, lowered) if goal.when else None)
     core, holds, columns = _goal_clauses(goal, lowered, "holds")
     if holds not in core.temporal:
         if self_join:
@@ -51,7 +53,7 @@ def rewrite_goal(goal: Goal, lowered: Lowered, *, self_join: bool = False) -> Qu
     number = next(lowered.names)
     if self_join:
         written = atoms(lowered.prepare(goal_as_rule(goal))[0].body)
-        if any(atom.predicate in lowered.signatures.pointwise for atom in written):
+        if core.operators or any(atom.predicate in lowered.signatures.pointwise for atom in written):
             raise InputError("the self-join rewriting needs a relation with intervals of its own", goal.place)
         answer = internal(f"answer{number}", len(key))
         return Query(_self_join(core, answer, goal, window), answer, columns, False, goal, is_self_join=True)
@@ -78,15 +80,14 @@ def rewrite_evidence(goal: Goal, lowered: Lowered) -> Query:
 
 
 def window_in_ticks(when: When, goal: Goal, lowered: Lowered) -> Window:
-    writer = TickWriter(lowered.timeline, goal.in_ticks)
-    ends = [Const("-inf") if end == Op("-", (Const("inf"),)) else end for end in (when.begin, when.end)]
-    spans = [writer.span(end) for end in ends if isinstance(end, Const | DateText)]
-    if len(spans) < 2:
-        raise InputError("a time option takes integers or dates", goal.place)
-    if spans[0][0] > spans[1][1]:
-        begin, end = (str(end.value) if isinstance(end, Const) else show_term(end) for end in ends)
-        raise InputError(f"the window is reversed: {begin} is after {end}")
-    return spans[0][0], spans[1][1]
+    first, last = ticks_between(when.begin, when.end, TickWriter(lowered.timeline, goal.in_ticks))
+    if lowered.horizon is None:
+        return first, last
+    low, high = lowered.horizon
+    first, last = low if first <= PAST else first, high if last >= FUTURE else last
+    if not low <= first <= last <= high:
+        raise InputError("the time that is asked about lies outside the horizon; give a wider --horizon")
+    return first, last
 
 
 def _goal_clauses(
@@ -99,14 +100,15 @@ def _goal_clauses(
     for atom in unknown_atoms([rule], signatures):
         raise InputError(describe_unknown(atom, signatures), atom.place or goal.place)
     alternatives = branches(rule.body)
-    bound = [{v for part in branch if not isinstance(part, Not) for v in variables(part)} for branch in alternatives]
+    bound = [{v for part in branch for v in _offered(part, lowered)} for branch in alternatives]
     intervals = interval_variables(origin)
     key: list[Var] = []
     columns = []
     for variable in variables(goal.body):
         parts = endpoints(variable) if variable in intervals else (variable,)
         found = [parts[0] in names for names in bound]
-        if variable.name.startswith("_") or (not any(found) and any(isinstance(p, Atom) for p in alternatives[0])):
+        is_local = not any(found) and any(isinstance(part, Atom | Nested) for part in alternatives[0])
+        if variable.name.startswith("_") or is_local:
             continue
         if not any(found):
             raise unsafe(variable, "in a negation")
@@ -126,6 +128,14 @@ def _goal_clauses(
         head = with_times(head)
         core += Core(temporal=frozenset([head]))
     return core, head, tuple(columns)
+
+
+def _offered(part: Conjunct, lowered: Lowered) -> Iterable[Var]:
+    if isinstance(part, Nested):
+        from rewriting.metric.scopes import offered_to_goal
+
+        return offered_to_goal(part, lowered.signatures.defined)
+    return () if isinstance(part, Not) else variables(part)
 
 
 def _ignored_option(goal: Goal, lowered: Lowered) -> str:

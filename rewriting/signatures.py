@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from rewriting.model import At, Atom, Interval, Not, Predicate, Rule
+from rewriting.model import At, Atom, Body, Compare, Interval, Nested, Not, Predicate, Rule
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.time_types import could_be_time
 from rewriting.walk import atoms
@@ -23,8 +23,8 @@ class Signatures:
 
     defined: frozenset[Predicate]
     temporal: frozenset[Predicate]
-    pointwise: frozenset[Predicate] = frozenset()  # negation over time shapes their intervals
-    after_negation: frozenset[Predicate] = frozenset()  # they depend on negation over time in any way
+    pointwise: frozenset[Predicate] = frozenset()  # negation over time or a metric operator shapes their intervals
+    after_negation: frozenset[Predicate] = frozenset()  # they depend on one of those in any way
 
     def fold_times(self, atom: Atom) -> Atom:
         """`r(S, O, B, E)` as `r(S, O)@[B, E]`, if r is temporal."""
@@ -33,22 +33,42 @@ class Signatures:
         return atom
 
     def is_untimed(self, conjunct: Conjunct) -> bool:
-        """Whether it is a positive atom written without a time."""
+        """Whether it is a positive atom written without a time, or stands for one."""
+        if isinstance(conjunct, Nested):
+            inner = (part for branch in branches(conjunct.parts[0]) for part in branch)
+            return conjunct.handle.time is None and (not conjunct.is_aggregate or any(map(self.is_untimed, inner)))
         return (
             isinstance(conjunct, Atom)
             and self.fold_times(conjunct).time is None
             and not is_builtin(conjunct, self.defined)
         )
 
-    def varies(self, conjunct: Conjunct) -> bool:
+    def varies(self, body: Body) -> bool:
         """Whether its truth depends on the time that a body's atoms share."""
-        inner = conjunct.body if isinstance(conjunct, Not) else conjunct
-        return any(self.is_untimed(atom) and atom.predicate in self.temporal for atom in atoms(inner))
+        match body:
+            case Atom():
+                return body.predicate in self.temporal and self.is_untimed(body)
+            case Compare():
+                return False
+            case Not(inner):
+                return self.varies(inner)
+            case Nested():
+                return body.handle.time is None and self.works_over_time(body)
+        return any(map(self.varies, body.parts))
+
+    def works_over_time(self, node: Nested) -> bool:
+        return not node.is_aggregate or any(map(self.has_shared_time, branches(node.parts[0])))
 
     def has_shared_time(self, branch: Sequence[Conjunct]) -> bool:
         return any(map(self.is_untimed, branch)) and any(map(self.varies, branch))
 
     def negates_over_time(self, branch: Sequence[Conjunct]) -> bool:
+        """Or whether it uses a metric operator, which cuts time up as arbitrarily."""
+        for node in branch:
+            if isinstance(node, Nested) and (
+                self.works_over_time(node) or any(map(self.negates_over_time, branches(node.parts[0])))
+            ):
+                return True
         negations = [conjunct for conjunct in branch if isinstance(conjunct, Not)]
         if any(map(self.is_untimed, branch)) and any(map(self.varies, negations)):
             return True
@@ -116,7 +136,7 @@ def _derive_pointwise(rules: Sequence[Rule], signatures: Signatures) -> Signatur
     def shaped_by_negation(branch: Sequence[Conjunct]) -> bool:
         return signatures.has_shared_time(branch) and any(
             signatures.varies(part)
-            and (isinstance(part, Not) or (isinstance(part, Atom) and part.predicate in signatures.pointwise))
+            and (isinstance(part, Not | Nested) or (isinstance(part, Atom) and part.predicate in signatures.pointwise))
             for part in branch
         )
 

@@ -31,7 +31,7 @@ def temporalize(
     rule: Rule, origin: Rule, signatures: Signatures, names: Iterator[int], times: set[Var] | None = None
 ) -> Core:
     """`rule` is normalized and in ticks. With `times`, its time variables, it chooses once per binding of the rest."""
-    writer = BodyWriter(signatures, origin, names)
+    writer = BodyWriter(signatures, origin, rule, names)
     computed: list[Literal] = []
     probabilities = _probabilities(rule, computed)
     certain = probabilities == (Const(1.0),)
@@ -42,7 +42,14 @@ def temporalize(
         bodies.append(branch)
         heads.append([_head(rule, head.atom, branch, writer) for head in rule.heads])
     clauses = [Clause(head, body, origin) for alternatives in heads for head, body in alternatives]
-    inputs = Core(tuple(writer.clauses), periods=tuple(writer.periods)).inputs()
+    helpers = Core(
+        tuple(writer.clauses),
+        periods=tuple(writer.periods),
+        temporal=frozenset(writer.temporal),
+        operators=tuple(writer.operators),
+        merged=frozenset(writer.merged),
+    )
+    inputs = helpers.inputs()
     for clause in (*clauses, *writer.clauses):
         check_safety(clause, inputs)
     for variable in term_variables(*probabilities):
@@ -51,7 +58,10 @@ def temporalize(
 
     choices: tuple[Choice, ...] = ()
     if rule.is_constraint and not certain:
-        clauses = [_soften(clause, probabilities[0], signatures, times is not None) for clause in clauses]
+        clauses = [
+            _soften(clause, branch, probabilities[0], signatures, times is not None)
+            for clause, branch in zip(clauses, bodies, strict=True)
+        ]
     elif not certain:
         every = list(dict.fromkeys(variable for branch in bodies for variable in bound_by(branch.literals)))
         key = every if times is None else _binding(every, times, bodies, probabilities)
@@ -61,7 +71,7 @@ def temporalize(
             arity = len(key) + (len(probabilities) > 1)
             choices = (Choice(internal(f"choice{next(names)}", arity), tuple(key), probabilities, origin),)
             clauses = [with_choice(clause, choices[0], index % len(rule.heads)) for index, clause in enumerate(clauses)]
-    return Core((*clauses, *writer.clauses), choices, tuple(dict.fromkeys(writer.periods)), frozenset(writer.temporal))
+    return Core(tuple(clauses), choices) + helpers
 
 
 def with_choice(clause: Clause, choice: Choice, outcome: int = 0) -> Clause:
@@ -138,7 +148,7 @@ def _binding(every: list[Var], times: set[Var], bodies: Sequence[Branch], keep: 
     return [variable for variable in every if variable not in timed or variable in keep]
 
 
-def _soften(clause: Clause, probability: Simple, signatures: Signatures, per_binding: bool) -> Clause:
+def _soften(clause: Clause, branch: Branch, probability: Simple, signatures: Signatures, per_binding: bool) -> Clause:
     breakers = [call for call in clause.body if isinstance(call, Call) and not is_internal(call.predicate)]
     if per_binding:
         breakers = [
@@ -147,4 +157,4 @@ def _soften(clause: Clause, probability: Simple, signatures: Signatures, per_bin
             else call
             for call in breakers
         ]
-    return replace(clause, probability=probability, breakers=tuple(breakers))
+    return replace(clause, probability=probability, breakers=(*breakers, *branch.inner_atoms))

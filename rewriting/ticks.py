@@ -57,6 +57,7 @@ class TickWriter:
     types: TimeTypes = field(default_factory=TimeTypes)
     positions: Collection[Position] = ()
     place: Place | None = None
+    opens_by_a_tick: bool = False  # a discrete timeline was asked for, so `(3, 6)` is `[4, 5]`
     _definitions: dict[Var, Term] = field(default_factory=dict)
 
     def rule(self, rule: Rule) -> Rule:
@@ -71,6 +72,8 @@ class TickWriter:
     def span(self, term: Const | DateText) -> tuple[int, int]:
         """The first and last tick of a written time."""
         value = term.text if isinstance(term, DateText) else term.value
+        if self.timeline.dense and isinstance(value, float) and math.isfinite(value) and not self.timeline.has_dates:
+            return self.timeline.span_of_number(value)
         try:
             moment = parse_moment(value)
         except ValueError as error:
@@ -87,13 +90,54 @@ class TickWriter:
     def atom(self, atom: Atom) -> Atom:
         self.place = atom.place or self.place
         time = atom.time
-        if isinstance(time, At):
+        if self.timeline.dense:
+            self._check_fixed(atom)
+        if isinstance(time, Interval) and time.bounds != "[]":
+            time = self._half_open(time)
+        elif isinstance(time, At):
             ends = time_terms(atom)
             first, last = self._point(ends[0], last=False), self._point(ends[-1], last=True)
             time = At(first if first == last else Interval(first, last))
         elif isinstance(time, Interval):
             time = Interval(self._point(time.begin, last=False), self._point(time.end, last=True))
         return replace(atom, args=tuple(self._argument(atom, index) for index in range(len(atom.args))), time=time)
+
+    def length(self, term: Term) -> int:
+        """The ticks in a constant length of time."""
+        found = self._length(term)
+        assert isinstance(found, Const) and not isinstance(found.value, str)
+        if self.timeline.dense:
+            return self.timeline.span_of_number(found.value)[0]
+        if found.value != int(found.value):
+            raise InputError(f"{show_term(term)} is a decimal time, which needs --timeline dense", self.place)
+        return int(found.value)
+
+    def _check_fixed(self, atom: Atom) -> None:
+        for term in time_terms(atom):
+            if not isinstance(term, Const | DateText) and term != Op("-", (Const("inf"),)):
+                raise InputError(
+                    "on a dense timeline a time must be a number or a date: use a metric operator, or give"
+                    " --timeline discrete",
+                    self.place,
+                )
+
+    def _half_open(self, time: Interval) -> Interval:
+        ends = []
+        for term, last, is_open in (
+            (time.begin, False, time.bounds[0] == "("),
+            (time.end, True, time.bounds[1] == ")"),
+        ):
+            point = self._point(term, last=last != is_open)
+            assert isinstance(point, Const)
+            if is_open and isinstance(point.value, int):
+                if not (self.timeline.dense or self.opens_by_a_tick):
+                    raise InputError(
+                        "an interval is closed at both ends, as in [1984, 1993], unless you give --timeline dense",
+                        self.place,
+                    )
+                point = Const(point.value + (-1 if last else 1))
+            ends.append(point)
+        return Interval(*ends)
 
     def _argument(self, atom: Atom, index: int) -> Term:
         arg, size = atom.args[index], len(atom.args)
@@ -161,7 +205,7 @@ class TickWriter:
 
     def _point(self, term: Term, *, last: bool) -> Term:
         match term:
-            case Const(float(value)) if math.isfinite(value) and not self.timeline.has_dates:
+            case Const(float(value)) if math.isfinite(value) and not (self.timeline.has_dates or self.timeline.dense):
                 return term
             case Const() | DateText():
                 return tick(self.span(term)[last])

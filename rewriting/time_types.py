@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from coalesce.timeline import parse_moment
-from rewriting.model import Atom, Compare, Const, Duration, Op, Predicate, Rule, Term, Var
+from rewriting.model import Atom, Compare, Const, Duration, Op, Predicate, Rule, Term, Var, handle_of
 from rewriting.normalize import FIRST_TICK, LAST_TICK, NEXT_TICK
 from rewriting.walk import leaves, rule_atoms, subterms, time_terms
 
@@ -78,6 +78,12 @@ def time_types(rule: Rule, positions: Collection[Position], *, by_use: bool) -> 
         for leaf in leaves(rule.body):
             if isinstance(leaf, Compare):
                 _spread(leaf, types, by_use)
+            elif name := handle_of(leaf):
+                types.points.update(variable for term in time_terms(leaf) for variable in _anchor(term))
+                if name in ("min", "max", "rising", "falling") and types.is_point(leaf.args[-1]):
+                    types.points.update(arg for arg in leaf.args if isinstance(arg, Var))
+                elif name in ("min", "max", "sum") and types.is_length(leaf.args[-1]):
+                    types.lengths.update(arg for arg in leaf.args if isinstance(arg, Var))
             elif _is_range_of_points(leaf, types):
                 types.points.update(variable for arg in leaf.args for variable in _anchor(arg))
         types.lengths -= types.points

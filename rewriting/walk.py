@@ -3,22 +3,62 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from rewriting.model import And, At, Atom, Body, Compare, Head, Interval, Not, Op, Or, Rule, Term, Var
+from rewriting.model import (
+    And,
+    At,
+    Atom,
+    Body,
+    Compare,
+    Head,
+    Interval,
+    Nested,
+    Not,
+    Op,
+    Or,
+    Rule,
+    Term,
+    Var,
+    handle_of,
+)
 
 
 def leaves(body: Body) -> Iterator[Atom | Compare]:
-    """Every atom and comparison, negated or not, in written order."""
+    """Every atom and comparison, negated or not, in written order. The handle of a nested body counts as one."""
     if isinstance(body, And | Or):
         for part in body.parts:
             yield from leaves(part)
     elif isinstance(body, Not):
         yield from leaves(body.body)
+    elif isinstance(body, Nested):
+        for part in body.parts:
+            yield from leaves(part)
+        yield body.handle
     else:
         yield body
 
 
 def atoms(body: Body) -> Iterator[Atom]:
-    return (leaf for leaf in leaves(body) if isinstance(leaf, Atom))
+    return (leaf for leaf in leaves(body) if isinstance(leaf, Atom) and not handle_of(leaf))
+
+
+def nested(body: Body) -> Iterator[Nested]:
+    """Every metric operator and aggregate, the outer ones first."""
+    if isinstance(body, Nested):
+        yield body
+    if isinstance(body, And | Or | Nested):
+        for part in body.parts:
+            yield from nested(part)
+    elif isinstance(body, Not):
+        yield from nested(body.body)
+
+
+def map_nested(body: Body, change: Callable[[Nested], Body]) -> Body:
+    """The inner ones first."""
+    if isinstance(body, And | Or | Nested):
+        body = replace(body, parts=tuple(map_nested(part, change) for part in body.parts))
+    elif isinstance(body, Not):
+        return Not(map_nested(body.body, change))
+    return change(body) if isinstance(body, Nested) else body
 
 
 def rule_atoms(rule: Rule) -> Iterator[Atom]:
@@ -60,6 +100,10 @@ def variables(body: Body) -> list[Var]:
 def map_leaves(body: Body, change: Callable[[Atom | Compare], Body]) -> Body:
     if isinstance(body, And | Or):
         return type(body)(tuple(map_leaves(part, change) for part in body.parts))
+    if isinstance(body, Nested):
+        parts, handle = tuple(map_leaves(part, change) for part in body.parts), change(body.handle)
+        assert isinstance(handle, Atom)
+        return replace(body, parts=parts, handle=handle)
     return Not(map_leaves(body.body, change)) if isinstance(body, Not) else change(body)
 
 
@@ -75,8 +119,8 @@ def substitute(term: Term, change: Callable[[Var], Term]) -> Term:
             return change(term)
         case Op(name, args):
             return Op(name, tuple(substitute(arg, change) for arg in args))
-        case Interval(begin, end):
-            return Interval(substitute(begin, change), substitute(end, change))
+        case Interval(begin, end, bounds=bounds):
+            return Interval(substitute(begin, change), substitute(end, change), bounds=bounds)
     return term
 
 

@@ -14,6 +14,7 @@ class ReadOptions:
     from_: str | None = None
     encoding: str | None = None
     strict: bool = False
+    timeline: str | None = None
     # Facts
     default_probability: float = 1.0
     log_odds: bool = False

@@ -79,6 +79,8 @@ def check_options(options: ReadOptions) -> None:
     formats = (*FACT_FORMATS, *rule_files.RULE_FORMATS)
     if options.from_ is not None and options.from_ not in (*formats, *_ALIASES):
         raise InputError(f"--from: unknown format {options.from_!r}; choose from {', '.join(formats)}")
+    if options.timeline not in (None, "discrete", "dense"):
+        raise InputError(f"--timeline: choose discrete or dense, not {options.timeline!r}")
     if options.open_ends not in ("open", "point"):
         raise InputError(f"--open-ends: choose open or point, not {options.open_ends!r}")
     for option, value in (
@@ -140,7 +142,7 @@ def _text_format(head: bytes, options: ReadOptions, rules: bool) -> str:
     rule_format = options.from_ if options.from_ in rule_files.RULE_FORMATS else None
     if as_facts:
         holds_rules = as_rules == "tlogic"  # the only rules in JSON
-    elif as_rules and rules:
+    elif as_rules and (rules or as_rules == "meteor"):
         holds_rules = True
     else:
         holds_rules = bool(as_rules or rules or rule_format) and not sniffing.is_tabular(head, options)

@@ -51,12 +51,18 @@ semantics = group(
         help="What a probabilistic rule chooses once for.  [default: instance]",
     ),
     click.option("--coalesce", type=POLICIES, help="Coalesce the facts first."),
+    click.option("--horizon", nargs=2, metavar="A B", help="Cut a recursion through time, and the answers, there."),
 )
 reading_facts = group(
     click.option(
         "--granularity",
         type=click.Choice(["year", "month", "day"]),
         help="The timeline's unit.  [default: the finest date's]",
+    ),
+    click.option(
+        "--timeline",
+        type=click.Choice(["discrete", "dense"]),
+        help="Dense has decimal times and open ends.  [default: as the files mean]",
     ),
     click.option("--default-probability", type=float, metavar="P", help="For rows without one.  [default: 1]"),
     click.option("--log-odds", is_flag=True, help="Read the probability column as weights."),

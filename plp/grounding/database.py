@@ -118,11 +118,13 @@ class Table:
         self._created = False
         self._pending: list[Columns] = []
         self.size = 0
+        self.all_sure = True
 
     def append(self, arguments: Sequence[Ints], literals: Ints, sure: Bools) -> None:
         if len(literals):
             self._pending.append([*arguments, literals.astype(np.int32, copy=False), sure])
             self.size += len(literals)
+            self.all_sure = self.all_sure and bool(sure.all())
             if self._database.spills:
                 self.sql()
 

@@ -89,7 +89,15 @@ class Grounder:
             score_with_model(workspace, predicate, demand)
         elif predicate in definitions.periods:
             yield from cut_periods(workspace, definitions.periods[predicate], demand)
-        elif members := definitions.dependencies.recursion_of(predicate):
+        elif any(map(definitions.works_on_timelines, members := definitions.dependencies.recursion_of(predicate))):
+            from plp.grounding.metric.recursion import TimeRecursion
+
+            yield from TimeRecursion(workspace, members).solve()
+        elif members:
             yield from Recursion(workspace, members).solve(predicate, demand)
+        elif predicate in definitions.operators:
+            from plp.grounding.metric.solving import solve_operator
+
+            yield from solve_operator(workspace, definitions.operators[predicate], demand)
         else:
             yield from derive(workspace, predicate, demand)

@@ -34,10 +34,15 @@ def derive(workspace: Workspace, predicate: Predicate, demand: Demand) -> Steps[
     for clause in workspace.definitions.clauses[predicate]:
         if join := (yield from workspace.join(clause, demand, scratch, keys=keys)):
             joins.append(join)
+    if predicate in workspace.definitions.merged and not workspace.keeps_proofs and all(j.is_certain for j in joins):
+        from plp.grounding.metric.solving import coalesce_heads
+
+        coalesce_heads(workspace, predicate, joins, scratch)
+        joins = []
     table, lineage = workspace.table(predicate), workspace.lineage
     heads = [join.head(temporal=workspace.is_temporal(predicate)) for join in joins]
     matches = " AND ".join(f"i.h{index} = known.c{index}" for index in range(predicate.arity)) or "true"
-    may_repeat = table.size and not workspace.demands[predicate].never_overlap
+    may_repeat = joins and table.size and not workspace.demands[predicate].never_overlap
     only_new = f"ANTI JOIN {table.sql()} AS known ON {matches}" if may_repeat else ""
     for proofs in find_proofs(workspace, joins, heads, scratch, only_new):
         # A goal's own atoms need no name in an explanation, so one with a single proof is that proof.

@@ -21,6 +21,7 @@ class Join:
     literals: list[str] = field(default_factory=list)  # of the lineage, one for each atom
     # Conditions that are NULL where they cannot be computed. That is an error, unless another one rules the row out.
     checks: list[tuple[str, Test | Call]] = field(default_factory=list)
+    is_certain: bool = True  # no choice and no table of it is in doubt
     _sources: list[str] = field(default_factory=list)
     _conditions: list[str] = field(default_factory=list)
 

@@ -12,6 +12,7 @@ from plp.grounding.lineage import OR, Lineage
 from plp.grounding.values import Symbols
 from rewriting.core import Fact, table_predicates
 from rewriting.model import Predicate
+from rewriting.stated import StatedFacts, predicate_of
 
 FIRST_FACT = 1  # the node of the table's first row; the facts of rule files follow its last
 _HASH_MULTIPLIER = np.int64(0x2545F4914F6CDD1D)
@@ -29,15 +30,19 @@ class Store:
         """`names` are those in the rules. Half of `memory` goes to DuckDB, and the lineage then lives in files."""
         self.facts, self.stated = facts, stated
         self.models: Mapping[Predicate, Callable[[Ints, Symbols], Floats]] = {}
-        stated_names = (value for fact in stated for value in fact.values if isinstance(value, str))
-        self.symbols = Symbols(facts.entities, [*names, *stated_names])
+        self._columns = StatedFacts.of(stated)
+        listed, blocks = self._columns.listed, self._columns.blocks
+        stated_names = (value for fact in listed for value in fact.values if isinstance(value, str))
+        self.symbols = Symbols(facts.entities, [*names, *stated_names], [block.entities for block in blocks])
         self.database = Database(memory and memory // 2)
         self.lineage = Lineage(on_disk=memory is not None)
-        self.lineage.add_variables(np.concatenate([facts.probability, [fact.probability for fact in stated]]), None)
+        chances = [facts.probability, np.array([f.probability for f in listed]), *(b.probability for b in blocks)]
+        self.lineage.add_variables(np.concatenate(chances), None)
         self._relation_codes = {p: code for code, p in enumerate(table_predicates(facts.relations, temporal))}
         self._stated_rows: dict[Predicate, list[int]] = defaultdict(list)
-        for row, fact in enumerate(stated):
+        for row, fact in enumerate(listed):
             self._stated_rows[fact.predicate].append(row)
+        self._in_blocks = set(map(predicate_of, blocks))
         self._tables: dict[Predicate, Table] = {}
 
     @property
@@ -45,7 +50,7 @@ class Store:
         return len(self.facts) + len(self.stated)
 
     def has_facts(self, predicate: Predicate) -> bool:
-        return predicate in self._relation_codes or predicate in self._stated_rows
+        return predicate in self._relation_codes or predicate in self._stated_rows or predicate in self._in_blocks
 
     def table(self, predicate: Predicate) -> Table:
         if predicate not in self._tables:
@@ -69,6 +74,11 @@ class Store:
             rows = rows[order]
             times = [facts.begin[rows], facts.end[rows]] if predicate.arity == 4 else []
             parts.append([subjects[order], codes[facts.object[rows]], *times, rows])
+        for block, start in zip(self._columns.blocks, self._columns.starts, strict=False):
+            if predicate_of(block) == predicate:
+                names = self.symbols.codes_of(block.entities)
+                rows = np.arange(len(block)) + start + len(facts)
+                parts.append([*(names[column] for column in block.arguments), block.begin, block.end, rows])
         if predicate in self._stated_rows or not parts:
             listed = self._stated_rows.get(predicate, [])
             columns = [[self.stated[row].values[index] for row in listed] for index in range(predicate.arity)]

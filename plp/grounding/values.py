@@ -51,9 +51,14 @@ def numbers(codes: Ints) -> Floats:
 class Symbols:
     """The names of one knowledge base. `entity_codes` encodes the fact table's entities."""
 
-    def __init__(self, entities: pa.Array, other_names: Iterable[str]) -> None:
+    def __init__(self, entities: pa.Array, other_names: Iterable[str], more_entities: Sequence[pa.Array] = ()) -> None:
+        """`more_entities` are the cells of other tables, for `codes_of`."""
         others = pa.array(sorted(set(other_names)), pa.large_string())
         entities = entities.cast(pa.large_string())
+        own, tables = len(entities), {id(table): table for table in more_entities}
+        positions = {}
+        for number, table in tables.items():
+            entities, positions[number] = _extended(entities, table)
         numeric_rows, numeric_codes = _numerals(entities)
         is_name = np.ones(len(entities), np.bool_)
         is_name[numeric_rows] = False
@@ -68,8 +73,13 @@ class Symbols:
         self.entity_codes: Ints = np.empty(len(entities), np.int64)
         self.entity_codes[is_name] = rank[: len(entities) - len(numeric_rows)]
         self.entity_codes[numeric_rows] = numeric_codes
+        self._more = {number: self.entity_codes[rows] for number, rows in positions.items()}
+        self.entity_codes = self.entity_codes[:own]
         self._codes: dict[str, int] = {}
         self._unknown: list[str] = []  # names that only a goal has used
+
+    def codes_of(self, entities: pa.Array) -> Ints:
+        return self._more[id(entities)]
 
     def knows(self, name: str) -> bool:
         return self.encode(name) < FIRST_NAME + len(self.names)
@@ -108,6 +118,14 @@ class Symbols:
             return numbers(codes)
         different, inverse = np.unique(codes, return_inverse=True)
         return np.array([self.decode(code) for code in different.tolist()], object)[inverse]
+
+
+def _extended(entities: pa.Array, more: pa.Array) -> tuple[pa.Array, Ints]:
+    """The entities and then the new ones among `more`, and where each of `more` stands in that."""
+    if not len(entities) or entities.equals(more):
+        return more, np.arange(len(more))
+    encoded = pc.dictionary_encode(pa.concat_arrays([entities, more]))
+    return encoded.dictionary, encoded.indices.to_numpy()[len(entities) :]
 
 
 def _numerals(entities: pa.Array) -> tuple[Ints, Ints]:

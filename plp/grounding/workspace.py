@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +15,12 @@ from plp.grounding.faults import ExplosionError
 from plp.grounding.join import Join
 from plp.grounding.store import Store
 from plp.grounding.windows import buckets_for
-from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Window
+from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Window, shares_time
 from rewriting.model import Predicate, Rule
+
+if TYPE_CHECKING:
+    from plp.grounding.metric.patterns import Pattern
+    from plp.grounding.metric.repetition import Frame
 
 _MOST_UNITED = 48  # queries in one statement; DuckDB's planning grows faster than linearly
 
@@ -32,6 +37,9 @@ class Workspace:
         self.blame: Counter[Rule] = Counter()
         self.spent = 0
         self.on_progress: Callable[[float], None] = lambda count: None
+        self.keeps_proofs = True  # otherwise what metric rules derive for certain is coalesced, and simply TRUE
+        self.patterns: dict[Predicate, list[Pattern | None]] = {}  # of the relations that turned out to be periodic
+        self.frame: Frame | None = None  # how far those are written out
         self._tables: dict[Predicate, Table] = {}
 
     def table(self, predicate: Predicate) -> Table:
@@ -40,6 +48,10 @@ class Workspace:
         if predicate not in self._tables:
             self._tables[predicate] = Table(self.database, predicate.arity)
         return self._tables[predicate]
+
+    def replace_table(self, predicate: Predicate, table: Table) -> None:
+        self.table(predicate).drop()
+        self._tables[predicate] = table
 
     def forget(self, predicate: Predicate) -> None:
         if table := self._tables.pop(predicate, None):
@@ -88,7 +100,7 @@ class Workspace:
 
         `keys` is the demand's relation, if it has one already.
         """
-        join = Join(clause, self.symbols)
+        join = Join(clause, self.symbols, is_certain=clause.probability is None)
         if len(demand.keys) == 1:
             values = [constant(code) for code in demand.keys[0].tolist()]
         else:
@@ -107,6 +119,7 @@ class Workspace:
                 if asks and (needed := self._demand_for(call, window, join, demand)):
                     yield call.predicate, needed
                 table = self.table(call.predicate)
+                join.is_certain &= table.all_sure
                 if isinstance(literal, Absent):
                     if table.size:
                         join.add_negated_atom(call, table.sql())
@@ -130,13 +143,16 @@ class Workspace:
         temporal = self.is_temporal(call.predicate)
         buckets = buckets_for(call, table, join) if temporal else None
         alias = join.add_atom(call, buckets.source if buckets else table.sql(), temporal=temporal, window=window)
+        if self.frame and call.predicate in self.frame.repeating and not shares_time(call, join.clause):
+            join.require_touching(f"{alias}.c{table.arity - 2}", f"{alias}.c{table.arity - 1}", self.frame.trusted)
         if buckets:
             join.require(f"{alias}.bucket = {buckets.anchor}")
         return alias
 
     def _demand_for(self, call: Call, window: Window, join: Join, outer: Demand) -> Demand | None:
         predicate, definitions = call.predicate, self.definitions
-        if predicate in definitions.periods:
+        operator = definitions.operators.get(predicate)
+        if operator or predicate in definitions.periods or predicate in definitions.merged:
             window = ALWAYS  # where a period begins depends on atoms outside any window
         if not definitions.derives(predicate) or self.demands[predicate].cover_everything_in(window):
             return None
@@ -144,9 +160,10 @@ class Workspace:
         if inputs is None:
             # In a recursion, a demand for computed values could go on for ever where the atoms themselves do not.
             recursive = predicate in definitions.dependencies.recursion_of(join.clause.head.predicate)
+            key_size = operator.key_size if operator else len(call.args) - 2 * self.is_temporal(predicate)
             positions = tuple(
                 index
-                for index, arg in enumerate(call.args[: -2 if self.is_temporal(predicate) else None])
+                for index, arg in enumerate(call.args[:key_size])
                 if join.knows(arg) and not (recursive and join.scope.value(arg).computed)
             )
         else:

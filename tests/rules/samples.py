@@ -91,6 +91,13 @@ SAMPLES = {
         MLN,
         ["0.5 :: LivesIn(X, Z) :- PlaysFor(X, Y), LocatedIn(Y, Z).", "LivesIn(X, 'New York') :- Mayor(X, 'Chicago')."],
     ),
+    "meteor": (
+        "Boxplus[0,1]a1:Hot(X):-Warm(X,town)Since(0,2.5]Diamondminus[1,inf)Sunny(X)\nBottom:-a1:Hot(X),Cold(X)\n",
+        [
+            "boxplus[0, 1] 'a1:Hot'(X) :- Warm(X, town) since(0, 2.5] diamondminus[1, inf) Sunny(X).",
+            "false :- 'a1:Hot'(X), Cold(X).",
+        ],
+    ),
     "tlogic": (
         TLOGIC,
         [

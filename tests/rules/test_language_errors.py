@@ -41,7 +41,7 @@ def marked(text):
         ("a. ‸/* open", "never closed"),
         ("a(x‸\u200b).", "U+200B"),
         ("a(x)@‸[1984].", "begin and an end"),
-        ("a(x)@[1984, 1993‸).", "closed at both ends"),
+        ("a(x)@[B, 1993‸).", "closed at both ends"),
         ("a(x)@‸1984-1993.", "not a time"),
         ("a(x) at ‸10/26/1984.", "not a time"),
         ("a(x)@[‸-0044-03-15, 0].", "'-0044-03-15'"),

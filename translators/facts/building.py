@@ -128,7 +128,22 @@ def _times(sheet: Sheet, cells: dict[str, pa.ChunkedArray], options: ReadOptions
         damaged = np.zeros(size, np.bool_)
         damaged[list(sheet.faults)] = True
         columns = [pc.if_else(pa.array(damaged), None, column) for column in columns]
+    bounds = _bounds(sheet)
+    if bounds or options.timeline == "dense":
+        from translators.facts.dense_tables import read_dense_times
+
+        return read_dense_times(columns, bounds.values if bounds else None, options, sheet.place)
     return read_times(columns[0], columns[1] if len(columns) > 1 else None, options, sheet.place)
+
+
+def _bounds(sheet: Sheet) -> Column | None:
+    """The column of brackets, such as `[)`, which makes the timeline dense."""
+    for column in sheet.columns:
+        if column.name.strip().casefold() == "bounds":
+            from translators.facts.dense_tables import has_bounds
+
+            return column if has_bounds(column.values) else None
+    return None
 
 
 def _extras(sheet: Sheet, layout: Layout) -> pa.Table | None:
@@ -140,7 +155,8 @@ def _extras(sheet: Sheet, layout: Layout) -> pa.Table | None:
         name = f"column{at + 1}" if unnamed else column.name
         while name in extras or name.casefold() in COLUMNS:
             name += f"_{at + 1}"
-        extras[name] = column.values
+        if column is not _bounds(sheet):
+            extras[name] = column.values
     return pa.table(extras) if extras else None
 
 

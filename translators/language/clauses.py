@@ -1,15 +1,36 @@
 """The tree of a clause as a rule, a query or evidence."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from coalesce import allen
-from rewriting.model import TERM_COMPARISONS, TRUE, And, Atom, Body, Compare, Goal, Head, Not, Or, Rule, When
+from rewriting.model import (
+    AGGREGATES,
+    FUNCTIONS,
+    TERM_COMPARISONS,
+    TRUE,
+    And,
+    At,
+    Atom,
+    Body,
+    Compare,
+    Goal,
+    Head,
+    Interval,
+    Nested,
+    Not,
+    Or,
+    Rule,
+    When,
+    boxed_head,
+)
+from translators.language import metric
 from translators.language.grammar import Node
 from translators.language.terms import TermReader
 
 _TIME_OPTIONS: dict[str, Literal["sometime", "throughout"]] = {"sometime": "sometime", "throughout": "throughout"}
+_BODIES = frozenset({"AND", "OR", "NOT", "AT", "METRIC", "SINCE", "COMPARISON"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,8 +54,13 @@ class ClauseReader(TermReader):
         if tree.type != "NECK" and self._is_question(tree):
             return self._question(tree, text)
         left, right = tree.children if tree.type == "NECK" else (tree, None)
-        heads = tuple(map(self._head, _operands(left, "OR")))
+        choices = _operands(left, "OR")
+        heads = tuple(map(self._head, choices))
         body = TRUE if right is None else self.body(right)
+        for box in (box for choice in choices for box in _boxes(choice)):
+            if right is None or len(heads) > 1 or heads[0].atom.time is not None:
+                raise self.source.error("a box belongs on the one head of a rule, with no time of its own", box.start)
+            body = boxed_head(*self._operator(box), body, self.source.place(box.start))
         return Rule(heads, body, self.source.place(tree.start), text, notes, per_binding, self.stretch.in_ticks)
 
     def body(self, node: Node) -> Body:
@@ -45,15 +71,46 @@ class ClauseReader(TermReader):
                 return Or(tuple(map(self.body, _operands(node, "OR"))))
             case "NOT":
                 return Not(self.body(node.children[0]))
+            case "METRIC" | "SINCE":
+                name, written = self._operator(node)
+                parts = tuple(map(self.body, node.children))
+                return Nested.of(name, parts, place=self.source.place(node.offset), range=written)
+            case "AT" if node.children[0].type in ("METRIC", "SINCE") or _aggregate_call(node.children[0]):
+                inner, time = self.body(node.children[0]), self.time(node)
+                if not isinstance(time, At):
+                    raise self.source.error("an operator has no intervals of its own: write `at`", node.offset)
+                assert isinstance(inner, Nested)
+                return replace(inner, handle=replace(inner.handle, time=time))
+            case "COMPARISON" | "FUNCTOR" if call := _aggregate_call(node):
+                return self._aggregate(node, call)
             case "COMPARISON":
                 read = self.argument if node.text in TERM_COMPARISONS else self.arithmetic
                 left, right = map(read, node.children)
                 return Compare(node.text, left, right, self.source.place(node.start))
         return self._atom(node, in_body=True)
 
+    def _operator(self, node: Node) -> tuple[str, Interval]:
+        try:
+            return metric.operator_of(node.text)
+        except ValueError as error:
+            raise self.source.error(str(error), node.offset) from None
+
+    def _aggregate(self, node: Node, call: Node) -> Nested:
+        *leading, inner = call.children
+        results = () if node is call else node.children[0].children or node.children[:1]
+        if len(results) != AGGREGATES[call.text] or any(result.children for result in results):
+            example = "[Low, High]" if AGGREGATES[call.text] == 2 else "N"
+            raise self.source.error(f"write the result as in `{example} = {call.text}(...)`", node.start)
+        args = (*map(self.argument, results), *map(self.arithmetic, leading))
+        return Nested.of(call.text, (self.body(inner),), args, place=self.source.place(call.start))
+
     def _head(self, node: Node) -> Head:
         probability = self.probability(node.children[0]) if node.type == "CHANCE" else None
         node = node.children[1] if node.type == "CHANCE" else node
+        while node.type == "METRIC":
+            node = node.children[0]
+        if node.type == "SINCE" or (node.type == "AT" and node.children[0].type == "METRIC"):
+            raise self.source.error("a head is one atom, with boxes in front of it or a time after it", node.offset)
         if node.type == "NOT":
             raise self.source.outside("plp does not support negation in a head", node.start)
         if node.type == "AND":
@@ -119,6 +176,30 @@ class ClauseReader(TermReader):
             raise self.source.outside(f"evidence cannot hold a variable, such as {variable.text}", variable.start)
         goal = Goal(body, when, self.source.place(node.start), text, self.stretch.in_ticks)
         return Query(goal) if node.text == "query" else Evidence(goal)
+
+
+def _boxes(head: Node) -> Iterator[Node]:
+    head = head.children[1] if head.type == "CHANCE" else head
+    while head.type == "METRIC":
+        yield head
+        head = head.children[0]
+
+
+def _aggregate_call(node: Node) -> Node | None:
+    """`atleast(M, Body)`, or the right side of `N = count(Body)` or of `N = sum(V, Body)` and its like."""
+    is_assigned = node.type == "COMPARISON" and node.text in ("=", "is")
+    call = node.children[1] if is_assigned else node
+    if call.type != "FUNCTOR" or call.text == "above" or bool(AGGREGATES.get(call.text)) != is_assigned:
+        return None
+    *leading, inner = call.children
+    is_atom = inner.type == "FUNCTOR" and (inner.text, len(inner.children)) not in FUNCTIONS
+    if call.text not in AGGREGATES or not (is_atom or inner.type in _BODIES) or len(leading) != (call.text != "count"):
+        return None
+    if call.text in ("count", "atleast"):
+        return call
+    is_arithmetic = node.text == "is" and call.text in ("min", "max")
+    has_value = leading[0].type == "VARIABLE" and leading[0].text in (found.text for found in _variables(inner))
+    return call if has_value and not is_arithmetic else None
 
 
 def _operands(node: Node, kind: str) -> list[Node]:

@@ -31,7 +31,7 @@ _CAUSES = {
     ".": "a final dot needs a space or a new line after it, and a name with a dot needs quotes",
 }
 _PROBLOG_OPERATORS = "--> =.. =@= \\=@= @< @=< @> @>= << >> >< /\\ \\/ \\ ~= xor rdiv rem div as"
-_OPERAND_STARTS = (OPERAND_ENDS - {"_CLOSE", "_CLOSE_LIST"}) | {"FUNCTOR", "NOT"}
+_OPERAND_STARTS = (OPERAND_ENDS - {"_CLOSE", "_CLOSE_LIST"}) | {"FUNCTOR", "NOT", "METRIC"}
 _CLOSERS = {"(": ")", "[": "]"}
 _MISSING_DOT = "the clause needs a final dot here"
 _APOSTROPHE = re.compile(r"'\w")
@@ -126,6 +126,7 @@ def _misplaced(token: Token, previous: Token | None, unclosed: Token | None) -> 
         "NECK": "a rule has one `:-`: the clause before this one may lack its final dot",
         "COMPARISON": "comparisons do not chain: write `A < B, B < C`",
         "AT": "an atom has one time",
+        "SINCE": "since and until do not chain: put brackets around one of them",
         "OPEN_LIST": "write `@` in front of an interval, as in r(X, Y)@[B, E]",
     }
     return causes.get(token.type, f"`{token.text}` is out of place here"), token.start

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from coalesce.timeline import UNITS, Timeline
-from rewriting.model import Predicate
-from translators.language import spelling
+from rewriting.model import Predicate, Term
+from translators.language import metric, spelling
 from translators.language.source import Source
 
 # Quotes and other comments are matched only to step over them.
 _COMMENT = re.compile(
     rf"{spelling.QUOTED}|/\*(?s:.*?)(?:\*/|\Z)"
-    r"|%![^\S\n]*+(?P<word>temporal|timeline|depth|rule-choice|names|source-ticks|source|support|end)(?!\S)"
+    r"|%![^\S\n]*+(?P<word>temporal|timeline|depth|horizon|rule-choice|names|source-ticks|source|support|end)(?!\S)"
     r"[^\S\n]*+(?P<rest>[^\n]*+)|%[^\n]*+"
 )
 _PREDICATE = re.compile(rf"\s*({spelling.WORD}|{spelling.QUOTED})\s*/\s*([0-9]{{1,4}})\s*(?:,|\.?\s*(?:%.*)?$)")
@@ -39,6 +39,8 @@ class Settings:
     temporal: frozenset[Predicate] = frozenset()
     timeline: Timeline | None = None
     depth: int | None = None
+    dense: bool = False
+    horizon: tuple[Term, Term] | None = None
     per_binding: bool = False
     percent_encoded: bool = False
 
@@ -56,11 +58,18 @@ def read_settings(source: Source, directives: Sequence[Directive]) -> Settings:
         match directive.word, directive.words:
             case "temporal", _:
                 temporal.update(_predicates(source, directive))
+            case "timeline", ["dense"]:
+                settings = replace(settings, dense=True)
+            case "horizon", [first, last] if metric.HALF_OPEN.fullmatch(text := f"({first},{last})"):
+                ends = metric.half_open(text)
+                settings = replace(settings, horizon=(ends.begin, ends.end))
+            case "horizon", _:
+                raise source.error("`%! horizon` takes two times, as in `%! horizon 0 100`", directive.rest_start)
             case "timeline", _:
                 timeline = _timeline(source, directive)
                 if settings.timeline not in (None, timeline):
                     raise source.error("this file has already declared another timeline", directive.rest_start)
-                settings = replace(settings, timeline=timeline)
+                settings = replace(settings, timeline=timeline, dense=settings.dense or timeline.dense)
             case "depth", [number] if re.fullmatch("[0-9]{1,6}", number):
                 settings = replace(settings, depth=int(number))
             case "depth", _:
@@ -77,10 +86,15 @@ def read_settings(source: Source, directives: Sequence[Directive]) -> Settings:
 
 
 def _timeline(source: Source, directive: Directive) -> Timeline:
+    """An export on a dense timeline adds `dense` and the scale of its ticks."""
+    words, scale = directive.words, 0
+    if words[-2:-1] == ["dense"] and re.fullmatch("10{0,9}", words[-1]):
+        words, scale = words[:-2], int(words[-1])
     for unit in UNITS:
-        if directive.words in ([unit], [unit, "ticks"]):
-            return Timeline(unit, calendar=len(directive.words) == 1, inferred=False)
-    raise source.error("write `%! timeline year`, `month` or `day`, and perhaps `ticks` after it", directive.rest_start)
+        if words in ([unit], [unit, "ticks"]):
+            return Timeline(unit, calendar=len(words) == 1, inferred=False, scale=scale)
+    message = "write `%! timeline year`, `month` or `day`, and perhaps `ticks` after it; or `%! timeline dense`"
+    raise source.error(message, directive.rest_start)
 
 
 def _predicates(source: Source, directive: Directive) -> Iterator[Predicate]:

@@ -21,19 +21,22 @@ _GRAMMAR = r"""
 ?choice:     negation   | negation CHANCE negation -> infix
 ?negation:   comparison | NOT negation             -> prefix
 ?comparison: timed      | timed COMPARISON timed   -> infix
-?timed:      sum        | sum AT sum               -> infix
+?timed:      binary     | binary AT sum            -> infix
+?binary:     unary      | unary SINCE operand      -> infix
+?unary:      sum        | METRIC operand           -> prefix
+?operand:    unary      | NOT operand              -> prefix
 ?sum:        product    | sum SIGN product         -> infix
 ?product:    signed     | product TIMES signed     -> infix
 ?signed:     power      | SIGN signed              -> prefix
 ?power:      primary    | primary POWER signed     -> infix
-?primary: (NAME | QUOTED | VARIABLE | NUMBER | DATE | DURATION) -> leaf
+?primary: (NAME | QUOTED | VARIABLE | NUMBER | DATE | DURATION | HALF_OPEN) -> leaf
         | FUNCTOR _OPEN _arguments _CLOSE  -> prefix
         | OPEN_LIST _arguments _CLOSE_LIST -> prefix
         | _OPEN disjunction _CLOSE         -> bracketed
 _arguments: negation | _arguments _COMMA negation
 
 %declare NAME QUOTED VARIABLE NUMBER DATE DURATION FUNCTOR NECK CHANCE NOT COMPARISON AT SIGN TIMES POWER
-%declare OPEN_LIST _CLOSE_LIST _OPEN _CLOSE _COMMA _SEMICOLON _END
+%declare OPEN_LIST _CLOSE_LIST _OPEN _CLOSE _COMMA _SEMICOLON _END METRIC SINCE HALF_OPEN
 """
 
 

@@ -4,8 +4,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from rewriting.model import ARITHMETIC_COMPARISONS, TERM_COMPARISONS
-from translators.language import limits, spelling
+from rewriting.model import ARITHMETIC_COMPARISONS, INFIX_OPERATORS, TERM_COMPARISONS
+from translators.language import limits, metric, spelling
 from translators.language.source import Source, Stretch
 
 
@@ -20,7 +20,9 @@ class Token(NamedTuple):
 
 
 _BLANK = r"(?:\s++|%[^\n]*+|/\*(?s:.*?)\*/|\A#![^\n]*+)*+"
-OPERAND_ENDS = frozenset({"NAME", "QUOTED", "VARIABLE", "NUMBER", "DATE", "DURATION", "_CLOSE", "_CLOSE_LIST"})
+OPERAND_ENDS = frozenset(
+    {"NAME", "QUOTED", "VARIABLE", "NUMBER", "DATE", "DURATION", "HALF_OPEN", "_CLOSE", "_CLOSE_LIST"}
+)
 
 _SIGNS = {
     **dict.fromkeys(ARITHMETIC_COMPARISONS | TERM_COMPARISONS, "COMPARISON"),
@@ -39,8 +41,10 @@ _SIGNS = {
 _OTHER_SIGNS = "--> -> *-> => <= != /= <> =.. =@= \\=@= @< @=< @> @>= << >> >< /\\ \\/ /* && || ?- := ~= =/="
 # These words are operators only after an operand, so they stay free as names.
 _INFIX_WORDS = {"is": "COMPARISON", "mod": "TIMES", "at": "AT"}
-_OPERAND_AHEAD = re.compile(rf"""{_BLANK}(?:[\w('"]|\\\+)""")
-_DEPENDS_ON_CONTEXT = frozenset({"WORD", "SIGN", "QUOTED", "DATE"})
+_OPERAND_AHEAD = re.compile(rf"""{_BLANK}(?:[\w('"]|\\\+|{metric.SYMBOL})""")
+_NOT_AN_OPERAND = re.compile(r"\(|\s*+(?:at|is|mod|since|until)\b(?!\(\s*[^\W\d])")
+_DEPENDS_ON_CONTEXT = frozenset({"WORD", "SIGN", "QUOTED", "DATE", "SYMBOL"})
+_PREFIXED_NAME = re.compile(rf":{spelling.WORD}(?=\()")
 _NESTING = {"_OPEN": 1, "OPEN_LIST": 1, "_CLOSE": -1, "_CLOSE_LIST": -1}
 _TIGHT_OPERATOR = re.compile(r"\s*(?:\*|/(?!\*)|\^|mod\b)")
 
@@ -52,19 +56,23 @@ def _token_pattern(percent_encoded: bool) -> re.Pattern[str]:
     return re.compile(
         rf"{_BLANK}(?:(?P<_COMMA>,)|(?P<_OPEN>\()|(?P<_CLOSE>\))|(?P<WORD>{spelling.WORD})|(?P<DATE>{spelling.DATE})"
         rf"|(?P<DURATION>[0-9]++[ymd](?!\w))|(?P<NUMBER>{spelling.NUMBER})|(?P<QUOTED>{quoted})"
-        rf"|(?P<_END>\.(?=\s|%|/\*|\Z))|(?P<SIGN>{signs}|.))"
+        rf"|(?P<_END>\.(?=\s|%|/\*|\Z))|(?P<SYMBOL>{metric.SYMBOL})|(?P<SIGN>{signs}|.))"
     )
 
 
-def clause_tokens(source: Source, stretch: Stretch, position: int, *, in_body: bool = False) -> list[Token]:
+def clause_tokens(source: Source, stretch: Stretch, position: int, *, in_goal: bool = False) -> list[Token]:
     """The tokens from here to the next final dot, or else to the end of the stretch."""
-    text, tokens, depth = source.text, list[Token](), 0
+    text, tokens, depth, in_body = source.text, list[Token](), 0, in_goal
     pattern = _token_pattern(stretch.percent_encoded)
     while match := pattern.match(text, position, stretch.end):
         kind = match.lastgroup or ""
         written = match[kind]
         start = match.end() - len(written)
-        if kind in _DEPENDS_ON_CONTEXT:
+        if tokens and tokens[-1].type == "AT" and (interval := metric.HALF_OPEN.match(text, start, stretch.end)):
+            kind, written = "HALF_OPEN", interval[0]
+        elif in_goal and kind == "WORD" and (rest := _PREFIXED_NAME.match(text, match.end())):
+            kind, written = "FUNCTOR", written + rest[0]  # as MeTeoR's files have them: a1:Lecturer(X)
+        elif kind in _DEPENDS_ON_CONTEXT:
             kind, written = _in_context(match, kind, tokens[-1] if tokens else None, in_body)
         tokens.append(Token(kind, written, start))
         position = start + len(written)
@@ -84,8 +92,12 @@ def clause_tokens(source: Source, stretch: Stretch, position: int, *, in_body: b
 def _in_context(match: re.Match[str], kind: str, previous: Token | None, in_body: bool) -> tuple[str, str]:
     """The token's type, and as much of the match as belongs to it."""
     text = match[kind]
+    if (kind == "SYMBOL" or text in metric.NAMES) and (operator := _metric_operator(text, match, previous)):
+        return operator
     if kind == "WORD":
         return _word_type(text, match, previous), text
+    if kind == "SYMBOL":
+        return _SIGNS[text[0]], text[0]
     if kind == "SIGN":
         is_less_than = in_body and text == "<-"  # X<-5
         return ("COMPARISON", "<") if is_less_than else (_SIGNS.get(text, "STRAY"), text)
@@ -94,6 +106,21 @@ def _in_context(match: re.Match[str], kind: str, previous: Token | None, in_body
     if kind == "DATE" and _is_arithmetic(match, previous):
         return "NUMBER", text.partition("-")[0]
     return kind, text
+
+
+def _metric_operator(text: str, match: re.Match[str], previous: Token | None) -> tuple[str, str] | None:
+    """The operator with its range. Its word stays free as a name wherever no operand follows."""
+    is_infix = metric.SYMBOLS.get(text, text) in INFIX_OPERATORS
+    if is_infix != (previous is not None and previous.type in OPERAND_ENDS):
+        return None
+    written = metric.RANGE.match(match.string, match.end(), match.endpos)
+    end = written.end() if written else match.end()
+    is_plain = not (is_infix or text in metric.SYMBOLS or (written and written[0].lstrip()[0] == "["))
+    if is_plain and (
+        not _OPERAND_AHEAD.match(match.string, end, match.endpos) or _NOT_AN_OPERAND.match(match.string, end)
+    ):
+        return None
+    return "SINCE" if is_infix else "METRIC", text + (written[0] if written else "")
 
 
 def _word_type(word: str, match: re.Match[str], previous: Token | None) -> str:

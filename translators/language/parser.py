@@ -8,7 +8,7 @@ from functools import cached_property
 
 from coalesce.errors import InputError, counted, notify
 from rewriting.model import ForeignText, Goal, OutsideFragmentError, Program, Rule
-from translators.language import foreign, limits, spelling
+from translators.language import foreign, limits, metric, spelling
 from translators.language.blocks import stretches
 from translators.language.clauses import Clause, ClauseReader, Evidence, Query
 from translators.language.diagnosis import diagnose
@@ -32,7 +32,7 @@ def parse_goal(text: str, name: str = "<goal>") -> Goal:
     """A rule body, with or without a final dot."""
     source = Source(text, name)
     whole = Stretch(0, len(source.text))
-    tokens = clause_tokens(source, whole, 0, in_body=True)
+    tokens = clause_tokens(source, whole, 0, in_goal=True)
     if not tokens:
         raise source.error("the goal is empty: write one such as livesin(X, Y)", 0)
     tokens = _ended(tokens)
@@ -98,6 +98,7 @@ class _ProgramReader:
         self.settings = read_settings(source, self.directives)
         self.is_learner_data = foreign.is_learner_data(source.text)
         self.declarations: list[int] = []  # the offsets of those skipped
+        self.is_dense = self.settings.dense
         self.first_outside: OutsideFragmentError | None = None
 
     def program(self) -> Program:
@@ -116,6 +117,8 @@ class _ProgramReader:
             temporal=settings.temporal,
             timeline=settings.timeline,
             depth=settings.depth,
+            dense=self.is_dense or None,
+            horizon=settings.horizon,
             foreign=(ForeignText(source.name, source.text, self.first_outside),) if self.first_outside else (),
             sources=((source.name, source.text),),
         )
@@ -133,6 +136,7 @@ class _ProgramReader:
             if not (tokens := clause_tokens(self.source, stretch, position)):
                 return
             position = tokens[-1].end
+            self.is_dense |= any(t.type in ("METRIC", "SINCE") and t.text[:3] in metric.SYMBOLS for t in tokens)
             if clause := self._clause(reader, tokens):
                 yield clause
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 from coalesce.errors import InputError, Place
@@ -18,8 +19,14 @@ class Source:
     def __init__(self, text: str, name: str) -> None:
         self.name = name
         self.text = plain_lines(text)
-        self.lines = self.text.split("\n")
-        self._starts = [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
 
     def place(self, offset: int) -> Place:
         line = bisect_right(self._starts, offset)

@@ -5,7 +5,7 @@ import re
 from coalesce.errors import notify
 from coalesce.timeline import UNITS
 from rewriting.model import FUNCTIONS, At, Const, DateText, Duration, Interval, Op, Predicate, Term, Var
-from translators.language import spelling
+from translators.language import metric, spelling
 from translators.language.grammar import Node
 from translators.language.source import Source, Stretch
 
@@ -68,6 +68,10 @@ class TermReader:
     def time(self, node: Node) -> Interval | Var | At:
         """The time of `atom@time` or `atom at time`."""
         time = node.children[1]
+        if time.type == "HALF_OPEN":
+            if node.text == "at":
+                raise self.source.error("a window is closed at both ends, as in `at [1984, 1993]`", time.start)
+            return metric.half_open(time.text)
         if node.text == "at":
             return At(self.interval(time) if time.type == "OPEN_LIST" else self.point(time))
         if time.type == "OPEN_LIST":

@@ -56,8 +56,10 @@ class ProgramWriter:
         self._export, core = export, export.core
         self._used = {call.predicate for clause in core.clauses for call, _ in calls(clause.body)}
         self._used |= {periods.source for periods in core.periods}
+        self._used |= {source for operator in core.operators for source in operator.sources}
         self._defined = {clause.head.predicate for clause in core.clauses} | {fact.predicate for fact in export.stated}
         self._defined |= {choice.predicate for choice in core.choices} | {periods.predicate for periods in core.periods}
+        self._defined |= {operator.predicate for operator in core.operators}
         self._defined |= set(table_predicates(export.facts.relations, core.temporal))
         self.names = RelationNames(p.name for p in self._used | self._defined if not is_internal(p))
         self._writer = ClauseWriter(self.names, core.inputs(), has_open_ends=bool(core.temporal))
@@ -95,9 +97,15 @@ class ProgramWriter:
             yield "% The last two arguments of a temporal relation are its begin and end; 1e999 is an open end."
         if timeline.has_dates:
             yield f"% {_TICKS[timeline.unit]}."
+        if timeline.dense:
+            yield f"% Time is dense: the time t is written {timeline.ticks_a_unit} * t, plus or minus 1 at an open end."
         yield "%! names percent-encoded"
-        if timeline.unit != "year":
-            yield f"%! timeline {timeline.unit}{'' if timeline.calendar else ' ticks'}"
+        if timeline.unit != "year" or timeline.dense:
+            dense = f" dense {timeline.scale}" if timeline.dense else ""
+            yield f"%! timeline {timeline.unit}{'' if timeline.calendar else ' ticks'}{dense}"
+        if horizon := self._export.lowered.horizon:
+            ends = zip(map(timeline.format, horizon), ("-inf", "inf"), strict=True)
+            yield f"%! horizon {' '.join(unknown if end is None else str(end) for end, unknown in ends)}"
         if self._export.depth is not None:
             yield f"%! depth {self._export.depth}"
         declared = [_ascii(f"{show_relation(name, 0)}/{arity}") for name, arity in sorted(temporal)]
@@ -129,6 +137,8 @@ class ProgramWriter:
 
     def _reads_back(self, part: Clause | Choice) -> bool:
         """Whether plp would take this clause, as ProbLog has it, to mean the same."""
+        if self._export.lowered.timeline.dense:
+            return False
         if isinstance(part, Choice) or is_internal(part.head.predicate) or ADD_MONTHS in repr(part.body):
             return False
         after_negation = self._export.lowered.signatures.after_negation
@@ -175,7 +185,14 @@ class ProgramWriter:
         lines += [line for periods in core.periods for line in support.periods_clauses(periods, names)]
         lines += support.least(names) if core.periods else []
         lines += support.KNOWN if "known" in self._writer.used_builtins else []
-        lines += support.add_months(names) if ADD_MONTHS in self._writer.used_builtins else []
+        needs_months = ADD_MONTHS in self._writer.used_builtins
+        if core.operators:
+            from translators.problog_export.operators import OperatorWriter
+
+            operators = OperatorWriter(core, names)
+            lines += operators.lines()
+            needs_months |= operators.needs_months
+        lines += support.add_months(names) if needs_months else []
         for predicate in sorted(self._used - self._defined):
             # ProbLog refuses to call a relation that has no clause at all.
             blanks = f"({', '.join('_' * predicate.arity)})" if predicate.arity else ""

@@ -11,6 +11,7 @@ from translators.rules.collecting import RuleFile
 
 _NOT_CODE = re.compile(rf"(?<!\w)(?:{spelling.QUOTED})|(?<!\w)%[^\n]*+|(?<![^\s.])/\*(?s:.*?)(?:\*/|\Z)")
 _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
+_HALF_OPEN = re.compile(r"\([-\w.,' ]*+\]|\[[-\w.,' ]*+\)")
 _LINES_JUDGED = 300
 
 # These match a line's outline, in which a quoted name is `q` and a pair of brackets is `§`.
@@ -52,6 +53,7 @@ def _outlines(lines: Sequence[str]) -> list[str]:
 
 
 def _outline(line: str) -> str:
+    line = _HALF_OPEN.sub("§", line)
     for _ in range(10):
         line = _BRACKETS.sub("§", line)
     return line

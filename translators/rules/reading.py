@@ -8,7 +8,7 @@ from coalesce.errors import InputError
 from rewriting.model import Program
 from translators.language.source import Source, plain_lines
 from translators.options import ReadOptions
-from translators.rules import amie, anyburl, mln, neurallp, probfoil, problog, psl, tlogic
+from translators.rules import amie, anyburl, meteor, mln, neurallp, probfoil, problog, psl, tlogic
 from translators.rules.collecting import RuleFile, is_comment
 from translators.rules.selection import select_rules
 
@@ -24,6 +24,7 @@ _READERS: dict[str, Callable[[RuleFile], Program]] = {
     "neurallp": neurallp.read,
     "psl": psl.read,
     "mln": mln.read,
+    "meteor": meteor.read,
 }
 RULE_FORMATS = tuple(_READERS)
 
@@ -32,6 +33,7 @@ _RECOGNISERS: tuple[tuple[str, Callable[[Sequence[str]], bool]], ...] = (
     ("tlogic", tlogic.recognise),
     ("safelearner", probfoil.recognise_safelearner),
     ("probfoil", probfoil.recognise),
+    ("meteor", meteor.recognise),
     ("problog", problog.recognise_surely),
     ("anyburl", anyburl.recognise),
     ("amie", amie.recognise),

@@ -1,0 +1,1 @@
+"""Grounding what works on whole timelines: metric operators, aggregates, and recursion through time."""
