@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from coalesce.errors import InputError, Place
 from coalesce.timeline import FUTURE, PAST
 from plp.grounding.distances import Bound, Distances, implied_bounds
-from rewriting.core import Absent, Call, Clause, Core, Literal, Window, plain_name
+from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Literal, Window, is_internal, plain_name
 from rewriting.dependencies import Dependencies
 from rewriting.depth import original
 from rewriting.model import Predicate, Var
@@ -81,14 +81,13 @@ class Patterns:
         for anchor, time in self._anchors(clause):
             reaches = {c: (-distances.most(time, c.args[-1]), distances.most(c.args[-2], time)) for c in dated}
             unbounded = [call for call, reach in reaches.items() if not all(map(math.isfinite, reach))]
-            # An atom at a written date is the same few facts for every part.
-            if all(_is_fixed(call) for call in unbounded):
+            if all(map(_is_for_every_part, unbounded)):
                 head = -math.inf, math.inf
                 if clause.head.predicate in self._temporal:
                     head = -distances.most(time, clause.head.args[-2]), distances.most(clause.head.args[-1], time)
                 bounded = {call: (int(a), int(b)) for call, (a, b) in reaches.items() if call not in unbounded}
                 return Pattern(anchor, time, bounded, head)
-            loose = loose or [call for call in unbounded if not _is_fixed(call)]
+            loose = loose or [call for call in unbounded if not _is_for_every_part(call)]
         raise InputError(
             f"{_REFUSAL}: no window keeps {_name(loose[0])} near the anchor event, so no overlap of the parts would"
             " be enough; give it one, such as `at [T - 30d, T]`, or leave out --parts",
@@ -101,8 +100,10 @@ def _key(clause: Clause) -> _Key:
     return clause.head, *(literal for literal in clause.body if not isinstance(literal, Absent))
 
 
-def _is_fixed(call: Call) -> bool:
-    return call.window != (PAST, FUTURE) or not any(isinstance(end, Var) for end in call.args[-2:])
+def _is_for_every_part(call: Call) -> bool:
+    """An atom at a written date, or the result of an aggregate or operator: it needs no window."""
+    is_fixed = call.window != ALWAYS or not any(isinstance(end, Var) for end in call.args[-2:])
+    return is_fixed or is_internal(original(call.predicate))
 
 
 def _name(call: Call) -> str:

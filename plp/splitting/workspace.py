@@ -72,7 +72,7 @@ class SplitWorkspace(Workspace):
         scratch.append(name := self.database.new_name())
         self.database.store(name, dict(zip(matches.column_names, matches.columns, strict=True)), create=True)
 
-        matched = Join(join.clause, join.symbols, dict(join.bindings))
+        matched = replace(join, bindings=dict(join.bindings), _sources=[], _conditions=[])
         alias = matched.add_source(name)
         columns = (f"{alias}.{column}" for column in matches.column_names)
         matched.bindings |= {variable: replace(join.bindings[variable], code=next(columns)) for variable in variables}

@@ -134,8 +134,13 @@ def random_rule(chance, kinds=("event", "event", "begins", "at", "at", "absent",
 
 
 def random_case(seed, **options):
+    """Facts, and two rules that fire on them."""
     chance = random.Random(seed)
-    return random_facts(chance), [random_rule(chance, **options) for _ in range(2)]
+    rows, rules = random_facts(chance), []
+    while len(rules) < 2:
+        rule = random_rule(chance, **options)
+        rules += [rule] if any(holds_for_certain(match, rule) for match in matches(rule, rows)) else []
+    return rows, rules
 
 
 def matches(rule, rows):

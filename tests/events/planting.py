@@ -5,7 +5,7 @@ import random
 from tests.learning.tables import table
 
 
-def planted_events(seed=0, cases=300, noise=3000, people=400, ticks=2000):
+def planted_events(seed=0, cases=300, noise=3000, people=400, ticks=2000, labels=3):
     """Two rules, each right 9 times in 10, among noise and near misses that lead to nothing.
 
     ordered(X, Y), and shipped(Y, Z) 2 to 6 ticks later: received(X, Z) 9 to 13 ticks after the order.
@@ -35,5 +35,7 @@ def planted_events(seed=0, cases=300, noise=3000, people=400, ticks=2000):
         if not near_miss and chance.random() < 0.9:
             event(film, "recommended", friends[fan], time + chance.randint(6, 15))
     for _ in range(noise):
-        event(person(), chance.choice(["called", "met", "paid", "received"]), person(), chance.randrange(ticks))
+        event(
+            person(), chance.choice([*(f"r{n}" for n in range(labels)), "received"]), person(), chance.randrange(ticks)
+        )
     return table(rows)

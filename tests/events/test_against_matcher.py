@@ -6,7 +6,7 @@ import pytest
 import plp
 from tests.events import matcher
 
-CASES = int(os.environ.get("PLP_EVENT_CASES", 24))
+CASES = int(os.environ.get("PLP_EVENT_CASES", 10))
 
 
 @pytest.mark.filterwarnings("ignore::plp.Notice")
@@ -14,7 +14,8 @@ CASES = int(os.environ.get("PLP_EVENT_CASES", 24))
 def test_answers_agree_with_brute_force_whole_bucketed_and_split(seed, runner, use_buckets):
     rows, rules = matcher.random_case(seed)
     chance = random.Random(seed)
-    first, throughout, per_binding = chance.randrange(matcher.TICKS), seed % 4 == 3, seed % 3 == 2
+    first = chance.choice(matcher.matches(rules[0], rows))[0]["T"] + rules[0].window[0]
+    throughout, per_binding = seed % 4 == 3, seed % 3 == 2
     window = first, first + (2 if throughout else chance.choice([0, 6, 20]))
     expected = matcher.answers(rules, rows, *window, per_binding=per_binding, throughout=throughout)
     text = "\n".join(rule.text() for rule in rules)

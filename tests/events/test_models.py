@@ -80,6 +80,7 @@ def test_a_failing_model_is_named_with_its_input(model, message):
     assert len(kb.query("trusted(D)")) == 1
 
 
+@pytest.mark.filterwarnings("ignore:unknown entity")
 def test_a_goal_passes_times_to_a_model_as_a_rule_does():
     facts = "login(d1, ann)@[2024-03-01, 2024-03-01]."
     base(model := Recorder(), facts).query("login(D, A)@[T, T], attack(D, A, T)")

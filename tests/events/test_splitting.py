@@ -39,6 +39,8 @@ def test_on_a_dask_cluster():
     ("more", "goal", "options"),
     [
         ("", "recommend(M, U)", {}),
+        ("seen(M)@[T, T] :- watched(_, M)@[T, T]. hot(M) :- diamondminus[0, 5] seen(M).", "hot(M)", {}),
+        ("hit(M)@[T, T] :- nominated(M, _)@[T, T], atleast(2, watched(_, M)@[_, _]).", "hit(M)", {}),
         ("", "recommend(M, U)", {"at": 500}),
         ("", "recommend(M, U)", {"at": 60, "evidence": "recommend(film, bob) at 11"}),
         ("false :- watched(F, M)@[A, A], watched(F, M)@[B, B], A < B.", "recommend(M, U)", {"at": 60}),

@@ -1,91 +1,52 @@
-"""The creator: bodies from temporal walks, and from a model of the bodies that the critic has accepted.
+"""The creator-critic loop.
 
-The model is a mixture with one component for each accepted body. A component keeps its body but for one edge, and
-draws that from the edges of all accepted bodies. So fitting it is counting, and each proposal resembles a success.
+Candidates come from temporal walks, and from varying the bodies that the critic has accepted. Making one costs far
+less than scoring it, so each round makes many, and a model of the verdicts so far draws the few to be scored.
 """
 
 import random
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
-import numpy as np
-
-from plp.forecasting.history import undirected
 from plp.learning.events.bodies import Body, Edge, canonical
 from plp.learning.events.critic import Critic
-from plp.learning.events.graph import near
+from plp.learning.events.model import BodyModel
+from plp.learning.events.walking import Walker
 from plp.progress import progress
 
-_WALKED_SHARE = 0.2  # of a round, so that the model does not just repeat itself
-_TRIES = 20  # for each new body
+_CANDIDATES = 10  # of each kind, for each body that is scored
 
 
 def search_with_creator(critic: Critic, rounds: int, samples: int, seed: int) -> None:
-    chance = random.Random(seed)
-    walker = _Walker(critic, chance)
+    chance, model = random.Random(seed), BodyModel(seed)
+    walker = Walker(critic.events, critic.requirement, chance)
     if not walker.anchors:
         return
     critic.judge(((0, relation, 1),) for relation in walker.anchors)
     with progress("Proposing and scoring", rounds) as advance:
-        for _ in range(rounds):
+        for _ in range(rounds if critic.requirement.atoms > 1 else 0):
+            walks = [walker.sample() for _ in range(_CANDIDATES * samples)]
+            walked, followed = [body for body, _ in walks], Counter(body for body, goes_on in walks if goes_on)
             accepted = [body for body, verdict in critic.verdicts.items() if verdict.rules]
-            bodies: set[Body] = set()
-            if accepted:
-                _draw(_Mixture(accepted, chance).sample, int(samples * (1 - _WALKED_SHARE)), bodies, critic)
-            _draw(walker.sample, samples, bodies, critic)
-            if not bodies:
+            varied = [_varied(accepted, walked, chance) for _ in (walked if accepted else ())]
+            for body in dict.fromkeys((*walked, *varied)):
+                if body in model.bodies or critic.requirement.admits(body):
+                    model.add(body if body in model.bodies else canonical(body)[0], followed[body])
+            drawn = model.draw({body: bool(verdict.rules) for body, verdict in critic.verdicts.items()}, samples)
+            if not drawn:
                 return
-            critic.judge(bodies)
+            critic.judge(drawn)
             advance(1)
 
 
-def _draw(sample: Callable[[], Body], wanted: int, bodies: set[Body], critic: Critic) -> None:
-    """Add bodies that the critic has not seen, until there are so many or new ones have become rare."""
-    for _ in range(_TRIES * (wanted - len(bodies))):
-        body = sample()
-        if body not in critic.verdicts and critic.requirement.admits(body):
-            body = canonical(body)[0]
-            if body not in critic.verdicts:
-                bodies.add(body)
-            if len(bodies) >= wanted:
-                return
-
-
-class _Walker:
-    """Starts at a random event, and follows edges that lie within reach of its time."""
-
-    def __init__(self, critic: Critic, chance: random.Random) -> None:
-        self._critic, self._chance = critic, chance
-        self.anchors = critic.events.anchors(critic.goal.support)
-        # The facts are in order of relation.
-        self._first = np.searchsorted(critic.events.facts.relation, np.arange(len(critic.events.is_event) + 1)).tolist()
-
-    def sample(self) -> Body:
-        facts, around, requirement = self._critic.events.facts, self._critic.events.by_time, self._critic.requirement
-        relation = self._chance.choice(self.anchors)
-        row = self._chance.randrange(self._first[relation], self._first[relation + 1])
-        entities, body = [int(facts.subject[row]), int(facts.object[row])], [(0, relation, 1)]
-        for _ in range(self._chance.randint(min(2, requirement.atoms), requirement.atoms) - 1):
-            node = self._chance.randrange(len(entities))
-            spans = near(around, entities[node], int(facts.begin[row]), self._critic.goal.reach)
-            edge = self._chance.randrange(*self._chance.choice([span for span in spans if span[0] < span[1]]))
-            target = int(around.target[edge])
-            if target not in entities:
-                entities.append(target)
-            other, (label, inverse) = entities.index(target), undirected(int(around.relation[edge]))
-            body.append((other, label, node) if inverse else (node, label, other))
-        return tuple(body)
-
-
-class _Mixture:
-    def __init__(self, accepted: Sequence[Body], chance: random.Random) -> None:
-        self._accepted, self._chance = accepted, chance
-        self._edges: list[Edge] = [edge for body in accepted for edge in body[1:]]
-
-    def sample(self) -> Body:
-        body, donor = list(self._chance.choice(self._accepted)), self._chance.choice(self._accepted)
-        place = self._chance.randrange(len(body) + 1)
-        if place == 0:
-            body[0] = donor[0]
-        elif self._edges:
-            body[place : place + 1] = [self._chance.choice(self._edges)]
-        return tuple(body)
+def _varied(accepted: Sequence[Body], walked: Sequence[Body], chance: random.Random) -> Body:
+    """An accepted body with another anchor, or with one edge changed or added. The new part is from another body."""
+    body, donor = list(chance.choice(accepted)), chance.choice(chance.choice((accepted, walked)))
+    place, edge = chance.randrange(len(body) + 1), chance.choice(donor)
+    if place == 0:
+        body[0] = (0, donor[0][1], 1)
+    else:
+        ends: Edge = chance.choice((edge, *body[place : place + 1]))
+        label = chance.choice((edge, *body))[1]
+        body[place : place + 1] = [(ends[0], label, ends[2])]
+    return tuple(body)

@@ -9,7 +9,7 @@ from coalesce.arrays import Bools, Ints, sort_order
 from coalesce.errors import InputError, counted, notify
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST, is_known
-from plp.forecasting.compiled import kernel
+from plp.forecasting.compiled import lean_kernel
 from plp.forecasting.history import Edges, directed, edges_of, first_at_least
 from plp.forecasting.matching import FIRST_POINT, FULL, TARGET, UNBOUNDED, Graph, Search, find, steps_for
 from plp.learning.database import countable
@@ -113,7 +113,6 @@ class Events:
 _NO_PAIRS = np.zeros((0, 2), np.int64)
 
 
-@kernel
 def _all_matches(graph: Graph, search: Search, nodes: int) -> Ints | None:
     slots, work = np.zeros(nodes, np.int64), np.zeros((3, len(search.slack)), np.int64)
     for rows in (MOST_MATCHES // 256, MOST_MATCHES):
@@ -124,10 +123,15 @@ def _all_matches(graph: Graph, search: Search, nodes: int) -> Ints | None:
     return None
 
 
-@kernel
 def anchors_by_relation(around: Adjacent, matched: Matched, node: int, reach: int, codes: int) -> Ints:
     """For each directed relation, at most how many anchors are left if a body gains such an edge at this node."""
-    counts, last = np.zeros(codes, np.int64), np.full(codes, -1)
+    counts: Ints = np.zeros(codes, np.int64)
+    _count_anchors(around, matched, node, reach, np.full(codes, -1), counts)
+    return counts
+
+
+@lean_kernel
+def _count_anchors(around: Adjacent, matched: Matched, node: int, reach: int, last: Ints, counts: Ints) -> None:
     for match, anchor in enumerate(matched.anchor):
         entity = matched.nodes[match, node]
         if match and anchor == matched.anchor[match - 1] and entity == matched.nodes[match - 1, node]:
@@ -136,13 +140,24 @@ def anchors_by_relation(around: Adjacent, matched: Matched, node: int, reach: in
             for edge in range(low, high):
                 counts[around.relation[edge]] += last[around.relation[edge]] != anchor
                 last[around.relation[edge]] = anchor
-    return counts
 
 
-@kernel
+@lean_kernel
 def near(around: Adjacent, entity: int, time: int, reach: int) -> tuple[tuple[int, int], tuple[int, int]]:
     """The range of an entity's states, and that of its events within reach of a time."""
     low, high = around.first[entity], around.first[entity + 1]
     events = first_at_least(around.time, low, high, PAST + 1)
     first = first_at_least(around.time, events, high, time - reach)
     return (low, events), (first, first_at_least(around.time, first, high, time + reach + 1))
+
+
+@lean_kernel
+def between(pairs: Adjacent, source: int, target: int, first: int, last: int) -> tuple[int, int]:
+    """The range of events from one entity to another, from the time `first` to `last`."""
+    end = pairs.first[source + 1]
+    low = first_at_least(pairs.target, pairs.first[source], end, target)
+    if low == end or pairs.target[low] != target:
+        return 0, 0
+    high = first_at_least(pairs.target, low, end, target + 1)
+    low = first_at_least(pairs.time, low, high, first)
+    return low, first_at_least(pairs.time, low, high, last + 1)
