@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from tests.asking import ask
 from tests.engine.comparing import Centuries, check_goal, knowledge_base, random_window
 from tests.oracle.generator import Generator
 from tests.oracle.syntax import Years
@@ -59,3 +60,9 @@ def test_day_timeline_spanning_centuries(batch):
 @pytest.mark.parametrize(("compiler", "rule_choice"), [("sdd", "instance"), ("ddnnf", "binding")])
 def test_problog_agrees_on_the_exported_program(batch, compiler, rule_choice):
     run(seeds(batch, 5, 6), rule_choice=rule_choice, query={"backend": "problog", "compiler": compiler}, goals=3)
+
+
+def test_problog_keeps_a_period_that_follows_an_impossible_atom():
+    """Its `possible/1` lists such an atom on the first call and not on later ones."""
+    text = "u@[4, 4]. s(b). 0.7 :: q@[B, E] :- u@[B, E], \\+ s(_). 0.4 :: q@[B, T] :- u@[B, E], T is E + 1."
+    assert ask(text, "q", backend="problog") == [(4, 5, 0.4)]
