@@ -7,22 +7,24 @@ from fractions import Fraction
 from coalesce.timeline import FUTURE, PAST
 from plp.checking.months import Months
 from plp.checking.solver import Formula, z3
-from rewriting.core import ADD_MONTHS, Absent, Builtin, Literal, Value
+from rewriting.core import ADD_MONTHS, Absent, Builtin, Literal, Value, literal_constants
 from rewriting.model import Compare, Const, Op, Term, Var
 from rewriting.walk import subterms
 
 Binding = Mapping[Var, Formula]
 
 FIRST_NAME = 2**60
-LARGEST = 2**44  # of the numbers in a graph, so that arithmetic on them stays clear of the open ends
+LARGEST = 2**51 - 1  # of the numbers in a graph, so that arithmetic on them stays clear of the open ends
 _FUNCTIONS = ("+", "-", "*", "/", "min", "max", "abs", ADD_MONTHS)
 _TYPE_TESTS = ("known", "number", "atom", "atomic")
 
 
 def untranslatable(literal: Literal) -> str | None:
-    """The name of a function or built-in in it that has no formula."""
+    """What in it has no formula."""
     if isinstance(literal, Builtin):
         return None if literal.name in _TYPE_TESTS else literal.name
+    if any(not isinstance(value, str) and LARGEST < abs(value) < math.inf for value in literal_constants(literal)):
+        return "a very large number"
     terms = (literal.left, literal.right) if isinstance(literal, Compare) else ()
     return next((p.name for t in terms for p in subterms(t) if isinstance(p, Op) and p.name not in _FUNCTIONS), None)
 

@@ -82,4 +82,4 @@ class Reporter:
 
 
 def _places(statements: Sequence[Statement]) -> str:
-    return ", ".join(str(statement.rule.place or rule_text(statement.rule)) for statement in statements)
+    return ", ".join(dict.fromkeys(str(statement.rule.place or rule_text(statement.rule)) for statement in statements))

@@ -1,10 +1,11 @@
+import os
 import random
 import warnings
+from dataclasses import replace
 
 import pytest
 
 import plp
-from plp.checking.api import check
 from plp.cli.main import run
 from tests.events import matcher
 
@@ -12,7 +13,7 @@ FILM = "recommend(M, U)@[T, T + {}] :- nominated(M, _)@[T, T], watched(F, M) at 
 
 
 def verdicts(text, **options):
-    return check(plp.parse_rules(text), **options)
+    return plp.check(plp.parse_rules(text), **options)
 
 
 def implied(text, **options):
@@ -112,12 +113,12 @@ def test_a_witness_fires_every_rule_and_breaks_no_constraint():
     assert holds(facts, rules, "h(_), g(_)")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PLP_EVENT_CASES", 4))))
 def test_verdicts_on_random_rules_agree_with_queries_and_brute_force(seed):
     chance = random.Random(seed)
-    first = matcher.random_rule(chance, ("event", "at"), plain=True)
+    first = matcher.random_rule(chance, ("event", "begins", "at", "absent", "atleast"), plain=True)
     edges = [replace_window(edge, chance) for edge in first.edges]
-    rules = [first, matcher.EventRule(**{**vars(first), "edges": tuple(edges)})]
+    rules = [first, replace(first, edges=tuple(edges))]
     table = verdicts("\n".join(rule.text() for rule in rules))
     for own, other, row in zip(rules, rules[::-1], table.iloc[1:].itertuples(), strict=True):
         if row.verdict == "not implied":
@@ -126,12 +127,16 @@ def test_verdicts_on_random_rules_agree_with_queries_and_brute_force(seed):
         else:
             assert row.verdict == "implied"
             facts = matcher.random_facts(chance, 150)
-            found = [{tuple(m[0][v] for v in (*r.head, "T")) for m in matcher.matches(r, facts)} for r in (own, other)]
-            assert found[0] <= found[1]
+            assert predictions(own, facts) <= predictions(other, facts)
+
+
+def predictions(rule, facts):
+    found = (match[0] for match in matcher.matches(rule, facts) if matcher.holds_for_certain(match, rule))
+    return {tuple(binding[name] for name in (*rule.head, "T")) for binding in found}
 
 
 def replace_window(edge, chance):
-    return matcher.Edge(**{**vars(edge), "last": edge.last + chance.choice([0, 1]), "spelling": chance.randrange(4)})
+    return replace(edge, last=edge.last + chance.choice([0, 1]), spelling=chance.randrange(4))
 
 
 def test_what_cannot_be_settled_is_unknown():

@@ -78,3 +78,15 @@ def test_a_reversed_window_is_empty():
     kb = plp.KnowledgeBase(rules=plp.parse_rules("a(x)@[5, 5]. b(x)@[0, 9]."))
     assert len(kb.query("a(X)@[T, T], b(X) at [T + 2, T]")) == 0
     assert len(kb.query("a(X)@[T, T], b(X)@[W, _], within(W, T, 2, -9)")) == 0
+
+
+@pytest.mark.parametrize(
+    ("window", "times"), [("\\+ b(X) at [T, T + 2]", [20]), ("atleast(2, b(X) at [T, T + 2])", [1])]
+)
+def test_windows_inside_negations_and_counts_are_joined_by_buckets(window, times, bucketed):
+    facts = " ".join(
+        f"{name}(x)@[{t}, {t}]." for name, own in {"a": (1, 20, 40), "b": (1, 3, 23, 41)}.items() for t in own
+    )
+    kb = plp.KnowledgeBase(rules=plp.parse_rules(f"{facts} h(T) :- a(X)@[T, T], {window}."))
+    assert kb.query("h(T)")["T"].tolist() == times
+    assert any(bucketed)

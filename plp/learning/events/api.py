@@ -1,5 +1,7 @@
 """`--kind events`: its options, and the choice of search."""
 
+import numpy as np
+
 from coalesce.errors import InputError, counted, notify
 from coalesce.facts import FactTable
 from plp.arguments import check_choice, check_count, flag
@@ -39,8 +41,11 @@ def learn_events(
         check_count(name, value, 1)
         if value is not None and search != "creator":
             raise InputError(f"{flag(name)} does not apply to --search {search}, which tries every body")
+    if train.timeline.dense:
+        raise InputError("event rules are learned on a discrete timeline")
     window = _DEFAULT_WINDOW if max_window is None else -Window(max_window, train.timeline).start(0)
     events = Events.of(train)
+    window = min(window, max(int(np.ptp(events.by_target.time)), 1))  # which keeps the bins narrow
     critic = Critic(events, Requirement(int(max_nodes), int(min_support), float(min_confidence), window, max_atoms))
     if search == "creator":
         search_with_creator(critic, rounds or 25, samples or 250, seed)

@@ -17,7 +17,7 @@ _FREQUENCY = 1.0  # the fixed weight of the logarithm of the number of such walk
 
 
 class BodyModel:
-    """A body's chance grows with the weights of its features, and with how often a walk through it met a later event."""
+    """A body is likelier the more its features weigh, and the more walks through it have met a later event."""
 
     def __init__(self, seed: int) -> None:
         self.bodies: dict[Body, int] = {}
