@@ -222,7 +222,7 @@ class Engine:
                     core, is_cut = self.program_for(queries, evidence, depth)
                     if not is_cut:
                         break
-                    with self._own_grounder(core, self.most_instances // (20 if works else 1)) as grounder:
+                    with self._own_grounder(core, self.most_instances // (200 if works else 1)) as grounder:
                         _ground(grounder, queries, evidence)
                     works = depth
         narrower = "ask a narrower goal, leave out rules, or raise the limit with a larger --memory"

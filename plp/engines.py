@@ -95,7 +95,7 @@ class Engines:
         if not folders:
             engine = self.facts_only(reading)
             engine.report_facts_outside_table()
-            return engine.facts, None
+            return discrete_facts(engine, "learn"), None
         if len(self._inputs.tables) > 1:
             raise InputError("learn takes a benchmark folder on its own, since it keeps the folder's splits apart")
         splits = read_splits(folders[0], self._inputs.options)
@@ -139,8 +139,14 @@ class Engines:
         )
 
 
+def discrete_facts(engine: Engine, command: str) -> FactTable:
+    if engine.facts.timeline.dense:
+        raise InputError(f"{command} counts the steps between facts, so it needs --timeline discrete")
+    return engine.facts
+
+
 def _variant(lowered: Lowered) -> Hashable:
-    return lowered.signatures.temporal | lowered.core.models, lowered.timeline
+    return lowered.signatures.temporal | lowered.core.models, lowered.timeline, lowered.positions
 
 
 def _needs_finer_steps(lowered: Lowered, goals: Sequence[Goal]) -> bool:

@@ -3,11 +3,13 @@
 import contextlib
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from coalesce.errors import InputError, Place, notify
 from plp.arguments import check_choice
 from plp.engine import Engine
+from plp.inputs import Inputs
 from plp.possible_atoms import ground_plan
 from plp.questions import Question
 from rewriting.printing import show_relation
@@ -18,7 +20,7 @@ from translators.weighted_export.mln import MlnWriter
 from translators.weighted_export.planning import plan_export
 from translators.weighted_export.psl import PslWriter
 
-TARGETS = ("problog", "psl", "mln")
+TARGETS = ("problog", "psl", "mln", "meteor")
 _STEM = "model"  # of the files in a folder
 
 
@@ -48,6 +50,28 @@ def export(
     if output is None:
         return text
     write_text(text, output, inputs)
+    return None
+
+
+def export_to_meteor(inputs: Inputs, output: PathName | None, *, has_options: bool) -> str | None:
+    """The rules as they were written, and then the facts."""
+    from translators.rules.meteor_writer import write_meteor
+
+    program = inputs.program
+    if program.foreign:
+        raise program.foreign[0].cause
+    if has_options or program.queries or program.evidence:
+        raise InputError("--to meteor writes rules and facts as they are, with no goal, evidence or rewriting")
+    tables = [
+        table.on(replace(inputs.granularity, scale=table.timeline.scale)) if inputs.granularity else table
+        for table in inputs.tables
+    ]
+    text = "".join(write_meteor(program, tables))
+    if not (program.dense or any(table.timeline.dense for table in tables)):
+        notify("MeTeoR's timeline is dense, so there [1, 2] and [3, 4] have a gap between them")
+    if output is None:
+        return text
+    write_text(text, output, inputs.sources)
     return None
 
 

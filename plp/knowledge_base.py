@@ -11,7 +11,7 @@ from coalesce.errors import InputError
 from plp.answers import as_series, select_rows
 from plp.arguments import check_choice, check_count, check_number, memory_in_bytes
 from plp.backends.foreign import answer_foreign, check_built_ins
-from plp.engines import Engines, Reading
+from plp.engines import Engines, Reading, discrete_facts
 from plp.inference.settings import DEFAULT_BUDGET, Settings
 from plp.inputs import Inputs, Sources
 from plp.models import Model
@@ -242,8 +242,12 @@ class KnowledgeBase:
         coalesce: str | None = None,
     ) -> str | None:
         """Write the temporalized program with its facts. Without `output`, return its text."""
-        from plp.exporting import export
+        from plp.exporting import export, export_to_meteor
 
+        if to == "meteor":
+            asked = query, at, throughout, sometime, evidence, depth, horizon, coalesce
+            has_options = self_join or coalescing_rules or any(option is not None for option in asked)
+            return export_to_meteor(self._inputs, output, has_options=has_options)
         question = Question.of(self._inputs.program, query, at, throughout, sometime, evidence, depth, self_join)
         reading = self._reading.but(rule_choice, coalesce, horizon)
         engine = self._engines.for_export(reading, question.every_goal, coalescing_rules=coalescing_rules)
@@ -262,7 +266,8 @@ class KnowledgeBase:
         """Candidates for the goal's variable, ranked by score, from the facts before `at`."""
         from plp.forecasting.api import forecast
 
-        return forecast(self._engines.facts_only(self._reading).facts, self._inputs.program, goal, **options)
+        facts = discrete_facts(self._engines.facts_only(self._reading), "forecast")
+        return forecast(facts, self._inputs.program, goal, **options)
 
     def _settings(self, budget: float, exact: bool, seed: int, scheduler: str | None) -> Settings:
         check_number("budget", budget, 0)

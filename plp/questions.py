@@ -62,7 +62,9 @@ class Question:
             try:
                 return parse_goal(text, name)
             except InputError as error:
-                if not (allow_foreign and is_problog(f"goal :- ({text.strip().removesuffix('.')}\n).")):
+                if not (
+                    allow_foreign and text.strip() and is_problog(f"goal :- ({text.strip().removesuffix('.')}\n).")
+                ):
                     raise
                 causes.append(OutsideFragmentError(error.message, error.place))
                 return Goal(TRUE, None, error.place, text)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from coalesce.arrays import Ints, sort_order
-from coalesce.timeline import FUTURE, Timeline
+from coalesce.errors import notify
+from coalesce.timeline import DENSE_STEP, FUTURE, Timeline
 from plp.answers import Answers
 from plp.grounding.metric.patterns import Pattern
 from plp.grounding.metric.repetition import Frame
@@ -24,7 +25,7 @@ def with_repetition(answers: Answers, frame: Frame, timeline: Timeline) -> Answe
         if pattern and len(spans):
             facing = spans if sign > 0 else spans.mirrored().ordered()
             earliest = 1 - other.start if other and sign > 0 else int(facing.begin.min())
-            facing, block = _split(facing, answers, pattern, earliest, 3 if timeline.dense else 1)
+            facing, block = _split(facing, answers, pattern, earliest, DENSE_STEP if timeline.dense else 1)
             spans = facing if sign > 0 else facing.mirrored()
             repeating.append(block if sign > 0 else block.mirrored())
             periods.append(np.full(len(block), sign * pattern.period))
@@ -32,7 +33,10 @@ def with_repetition(answers: Answers, frame: Frame, timeline: Timeline) -> Answe
     order = sort_order(*whole.keys, whole.begin)
     whole, every = whole.take(order), np.concatenate([np.zeros(len(spans), np.int64), *periods])[order]
     found = Answers(answers.query, whole.columns, answers.estimates.take(whole.literals))
-    return replace(found, repeats=every) if every.any() else found
+    if not every.any():
+        return found
+    notify("the timeline repeats for ever: a row comes again at each multiple of its `repeats_every`")
+    return replace(found, repeats=every)
 
 
 def _split(spans: Spans, answers: Answers, pattern: Pattern, earliest: int, step: int) -> tuple[Spans, Spans]:

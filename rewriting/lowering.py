@@ -150,6 +150,7 @@ def lower(
         )
     timeline = _with_scale(timeline, program, vocabulary, [*rules, *stated, *questions])
     positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
+    positions |= time_positions([lowered.resolve(goal) for goal in questions], models, by_use=timeline.has_dates)
     lowered = replace(lowered, timeline=timeline, positions=positions, tabled=vocabulary.relations)
     check_table_positions(rules, lowered)
 

@@ -126,7 +126,7 @@ def _read_file(path: str, options: ReadOptions, rules: bool) -> Program | list[S
         chosen = _text_format(data[:_HEAD_BYTES], options, rules)
         if chosen not in _BY_NAME:
             folder = None if path == "-" else Path(path).parent
-            return rule_files.read_rules(text.unix_text(data), name, chosen, options, folder)
+            return rule_files.read_rules(data.decode(errors="ignore"), name, chosen, options, folder)
         format = _BY_NAME[chosen]
     sheets = [sheet for sheet in format.read(data, name, options) if sheet is not None]
     if not any(len(sheet.line) for sheet in sheets):

@@ -11,7 +11,7 @@ from plp.cli import options as shared
 @click.option("-q", "--query", metavar="GOAL", help="Write this goal too, rewritten for its time option.")
 @shared.time_options
 @shared.evidence
-@click.option("--to", type=click.Choice(["problog", "psl", "mln"]), help="[default: problog]")
+@click.option("--to", type=click.Choice(["problog", "psl", "mln", "meteor"]), help="[default: problog]")
 @click.option("-o", "--output", metavar="FILE", help="[default: standard output]")
 @click.option("--coalescing-rules", is_flag=True, help="Add a rule for each relation that unites overlapping facts.")
 @shared.semantics

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from coalesce.errors import Place
+from coalesce.timeline import DENSE_STEP
 from plp.engine import Engine
 from plp.grounding.grounder import Grounder
 from plp.grounding.store import FIRST_FACT
@@ -66,7 +67,13 @@ class Wording:
             for index, value in enumerate(values[: plain.arity])
         ]
         text = show_relation(plain.name, plain.arity) + (f"({', '.join(arguments)})" if arguments else "")
-        return f"{text}@[{self._time(values[-2])}, {self._time(values[-1])}]" if is_dated else text
+        if not is_dated:
+            return text
+        begin, end = values[-2:]
+        left, right = (
+            lowered.timeline.dense and not (isinstance(t, int) and t % DENSE_STEP == 0) for t in (begin, end)
+        )
+        return f"{text}@{'(' if left else '['}{self._time(begin)}, {self._time(end)}{')' if right else ']'}"
 
     def _time(self, value: Value) -> str:
         if isinstance(value, int):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from coalesce.arrays import Bools, Floats, Ints, offsets_of
+from coalesce.arrays import Bools, Floats, Ints, offsets_of, ranges
 from coalesce.errors import LimitError
 from rewriting.core import Choice, Clause
 from rewriting.model import Predicate
@@ -20,6 +20,7 @@ from rewriting.model import Predicate
 VARIABLE, AND, OR = 0, 1, 2
 TRUE, FALSE = 0, 1  # node 0 is a variable of probability 1
 _MOST_ENTRIES = 2**30
+_MOST_SETTLING = 10**8  # edges, over all passes
 
 # What a block of nodes stands for: the atoms of a predicate, the instances or choices of a clause, the variables
 # of a shared choice, or None for facts and for gates that only give structure.
@@ -116,6 +117,20 @@ class Lineage:
         offsets = offsets_of(counts)[:-1]
         self.start[nodes], self.count[nodes] = offsets + first, counts
         return offsets
+
+    def settle(self, first_node: int) -> None:
+        """Find which gates of a finished recursion are sure, as far as that takes little work."""
+        nodes, work = np.arange(first_node, self.size), 0
+        nodes = nodes[self.count[nodes] > 0]
+        while len(nodes := nodes[~self._sure[nodes]]) and work < _MOST_SETTLING:
+            counts = self.count[nodes]
+            sure = self.is_sure(self.children[ranges(self.start[nodes], counts)])
+            held = np.add.reduceat(sure, offsets_of(counts)[:-1], dtype=np.int64)
+            newly = held >= np.where(self.kind[nodes] == AND, counts, 1)
+            if not newly.any():
+                return
+            self._sure[nodes[newly]] = True
+            work += len(sure)
 
     def _grown(self, column: NDArray[Any], used: int, needed: int) -> NDArray[Any]:
         if needed > _MOST_ENTRIES:

@@ -50,6 +50,8 @@ class Recursion:
         for member in self._members:
             if member in self._grew:
                 yield from self._connect(member)
+        if workspace.definitions.operators:  # an aggregate pays for each match that it takes to be uncertain
+            workspace.lineage.settle(self._first_literal >> 1)
 
     def _round(self) -> Steps[None]:
         workspace = self._workspace

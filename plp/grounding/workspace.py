@@ -111,7 +111,10 @@ class Workspace:
             if join.knows(arg) and value.constant is not None and join.scope.value(arg).constant != value.constant:
                 return None
             join.unify(arg, value)
+        pending = demand.window != ALWAYS
         for literal in self.definitions.ordered(clause, frozenset(join.bindings)):
+            # As soon as it can, so that no model or choice is asked about events outside the window.
+            pending = pending and not _keep_head_in(demand.window, join)
             call = literal.body[0] if isinstance(literal, Absent) and literal.body else literal
             if isinstance(call, Call):
                 window = demand.window if call.contains_head else call.window
@@ -134,9 +137,8 @@ class Workspace:
             else:
                 assert not isinstance(literal, Call)
                 join.add_test(literal)
-        if demand.window != ALWAYS:
-            begin, end = (join.scope.value(arg).code for arg in clause.head.args[-2:])
-            join.require_touching(begin, end, demand.window)
+        if pending:
+            _keep_head_in(demand.window, join)
         return join
 
     def _add_atom(self, call: Call, table: Table, window: Window, join: Join) -> str:
@@ -186,6 +188,15 @@ class Workspace:
         if counts.sum() > self.most_instances - self.spent:
             self.spend([join.clause], counts.sum(keepdims=True))
         return Demand(positions, np.column_stack(columns), window)
+
+
+def _keep_head_in(window: Window, join: Join) -> bool:
+    """False if the head's times are not known yet."""
+    times = join.clause.head.args[-2:]
+    if known := all(map(join.knows, times)):
+        begin, end = (join.scope.value(arg).code for arg in times)
+        join.require_touching(begin, end, window)
+    return known
 
 
 Workspaces = Callable[[Store, Core, int], Workspace]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from plp.questions import Question
 from translators.output import atomic_path, check_output
 
 MOST_LANES = 30
-_NOT_BINDINGS = ("begin", "end", "probability", "lower", "upper", "method")
+_NOT_BINDINGS = ("begin", "end", "bounds", "repeats_every", "probability", "lower", "upper", "method")
 _FILL, _EDGE = "#9dc3e6", "#1f5c99"
 _LONGEST_LABEL = 44
 _PathName = str | os.PathLike[str]
@@ -39,6 +40,8 @@ def draw_timeline(
 
     if timeline is None or "begin" not in table:
         raise InputError("--plot draws a timeline, and this goal has none: write its atoms without times")
+    if "repeats_every" in table:
+        notify("the plot shows what repeats only once; give --horizon A B to draw more")
     lanes = _lanes(table)
     shown = pd.concat([rows for _, rows in lanes]) if lanes else table
     limits = _limits(np.concatenate(_edges(shown, timeline)))
@@ -50,7 +53,7 @@ def draw_timeline(
         column = figure.subplots(max(len(lanes), 1), 1, sharex=True, squeeze=False)[:, 0]
         for axes, (label, rows) in zip(column, lanes or [("no answer", table)], strict=True):
             _draw_lane(axes, label, rows, timeline, limits)
-        _label_times(column[-1], timeline, limits)
+        _label_times(column[-1], replace(timeline, scale=0), limits)
         figure.suptitle(f"Probability of {_shortened(title, 100)}" if title else "Probability over time")
         if (table["method"] != "exact").any():
             figure.supxlabel("Hatched periods are approximate, and lie between their lower and upper bounds.", size=8)
@@ -78,7 +81,7 @@ def _edges(rows: pd.DataFrame, timeline: Timeline) -> tuple[Floats, Floats]:
             return open_end
         return moment.first if isinstance(shown, str) and (moment := parse_moment(shown)) else float(shown)
 
-    last_tick = 1 if pd.api.types.is_integer_dtype(rows["end"]) or timeline.has_dates else 0
+    last_tick = 0 if timeline.dense else 1
     begin = np.array([position(shown, -np.inf) for shown in rows["begin"]])
     return begin, np.array([position(shown, np.inf) + last_tick for shown in rows["end"]])
 

@@ -143,6 +143,12 @@ def test_a_group_with_too_many_values_is_refused(monkeypatch):
         ask(text, "t(G, S)")
 
 
+def test_what_a_recursion_derives_for_certain_costs_no_steps(monkeypatch):
+    monkeypatch.setattr(totals, "MOST_STATES", 20)
+    text = "".join(f"e({number // 4}, {number}). " for number in range(1, 40)) + "0.5 :: e(39, x). r(0)."
+    assert ask(text + " r(Y) :- r(X), e(X, Y).", "N = count(r(_))") == ["40 0.5", "41 0.5"]
+
+
 def test_explanations_of_certain_groups_have_the_same_numbers():
     kb = knowledge("p(a, 1)@[0, 5]. p(b, 2)@[3, 8]. t(S) :- S = sum(V, p(_, V)), S > 0.")
     assert shown(kb.query("t(S)", at=4)) == ["3"]

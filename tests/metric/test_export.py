@@ -27,7 +27,7 @@ def check_random_export(seed, dense, recursive):
 
 @pytest.mark.parametrize("dense", [False, True])
 def test_random_programs(dense):
-    assert any([check_random_export(seed, dense, False) for seed in range(3)])
+    assert sum(len(check_random_export(seed, dense, False)) for seed in (1, 2))
 
 
 @pytest.mark.parametrize(

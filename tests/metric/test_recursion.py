@@ -59,7 +59,7 @@ def test_a_pattern_meets_far_facts():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("h@2020-01-31. h :- diamondminus[1m, 1m] h.", "by the calendar"),
+        ("h@2020-01-15. h :- diamondminus[1m, 1m] h.", "by the calendar"),
         (WEEKS + "h :- boxplus[0, inf] diamondminus[0, 6] open.", "without a bound"),
         (WEEKS + "e@1. h :- e@[T, T], open at T + 700.", "computed"),
         (WEEKS + "h :- open. h :- diamondminus[3, 3] h.", "a recursion through time"),

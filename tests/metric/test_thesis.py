@@ -77,11 +77,11 @@ def test_example_5_8_opening_days_repeat_weekly():
         open@[0, 4]. anniversary(c)@125.
         open :- <->[7,7] open.
         celebration(X) :- <->[0,2] anniversary(X).
-        celebrating_while_open(X) :- open, celebration(X).
+        both(X) :- open, celebration(X).
     """)
     # The thesis calls the company c and then A, and credits the opening days to the wrong rule.
     assert shown(kb.query()) == [
-        "celebrating_while_open(c) [126, 127]",
+        "both(c) [126, 127]",
         "celebration(c) [125, 127]",
         "open [0, 4] every 7",
     ]
@@ -93,7 +93,8 @@ control(X, X) :- company(X).
 control(X, Z) :- S = sum(V, (control(X, Y), own(Y, Z, V))), S > 0.5.
 company(a). company(b).
 own(a, b, 0.6)@[0, 10]. {} :: own(a, c, 0.3)@[2, 20]. {} :: own(b, c, 0.3)@[5, 20].
-own(c, d, 0.2)@[0, 8]. own(b, d, 0.2)@[0, 8]. own(a, d, 0.1)@[0, 8]. {} :: own(d, d, 0.4)@[0, 8]. own(c, e, 0.51)@[9, 30].
+own(c, d, 0.2)@[0, 8]. own(b, d, 0.2)@[0, 8]. own(a, d, 0.1)@[0, 8].
+{} :: own(d, d, 0.4)@[0, 8]. own(c, e, 0.51)@[9, 30].
 """
 
 

@@ -11,7 +11,7 @@ from rewriting.model import OutsideFragmentError
 
 def plain_lines(text: str) -> str:
     """The text with one kind of line end, and without byte-order marks at the start of lines or a DOS end mark."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
 
 

@@ -75,6 +75,7 @@ class ClauseWriter:
         for variable, count in Counter(occurrences).items():
             if variable not in self._variables:
                 stem, _, mark = variable.name.partition("#")
+                mark = mark.replace("#", "_")
                 stem = stem if re.fullmatch(r"[A-Z]\w*", stem, re.ASCII) else "V"
                 is_heads_time = head is not None and variable in head.args[-2:] and stem in ("B", "E")
                 wanted = stem if is_heads_time or mark == "q" else f"{stem}{mark if mark.isdigit() else '_' + mark}"

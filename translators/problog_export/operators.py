@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterable, Iterator
 
 from coalesce.errors import InputError
 from coalesce.reach import Offset, Reach, Span
+from coalesce.timeline import FUTURE
 from rewriting.core import ALWAYS, Core, Operator, Window, internal, plain_name, tick
 from rewriting.dependencies import Dependencies
 from rewriting.model import Const, Predicate
@@ -73,6 +74,9 @@ class OperatorWriter:
         assert reach is not None
         if operator.kind == "diamond":
             return [f"{source}({key}B1, E1)", *self._moved(reach.last, reach.first, reach, outwards=True)]
+        ends = (reach.first.ticks, reach.last.ticks, *self._window(operator))
+        if operator.kind == "box" and reach.is_regular and not reach.dense and max(map(abs, ends)) < FUTURE:
+            return (yield from self._box_by_points(operator, reach))
         run = self._names[internal(f"run_{plain_name(operator.predicate)}", operator.sources[0].arity)]
         yield f"{run}({key}B, E) :- {source}({key}B, E)."
         yield clause_text(
@@ -82,6 +86,23 @@ class OperatorWriter:
             return [f"{run}({key}B1, E1)", *self._moved(reach.first, reach.last, reach, outwards=False)]
         anchor = f"{self._names[operator.sources[1]]}({_key(operator.columns[1])}B2, E2)"
         return [anchor, f"{run}({key}B1, E1)", *self._held(operator.kind == "since", reach.dense)]
+
+    def _box_by_points(self, operator: Operator, reach: Reach) -> Generator[str, None, list[str]]:
+        """In a recursion, ProbLog takes exponential time over all the ways of chaining a run."""
+        key, source = _key(operator.columns[0]), self._names[operator.sources[0]]
+        point, every = (
+            self._names[internal(f"{role}_{plain_name(operator.predicate)}", operator.key_size + times)]
+            for role, times in (("point", 1), ("every", 2))
+        )
+        yield f"{point}({key}T) :- {source}({key}B, E), B =< T, T =< E."
+        yield f"{every}({key}T, T) :- {point}({key}T)."
+        yield f"{every}({key}T, To) :- T < To, {point}({key}T), Next is T + 1, {every}({key}Next, To)."
+        low, high = (end + reach.first.ticks for end in self._window(operator))
+        return [
+            *(f"{source}({key}B1, E1)", f"Low is max(B1, {low})", f"High is min(E1, {high})", "Low =< High"),
+            *("between(Low, High, From)", f"To is From + {reach.last.ticks - reach.first.ticks}"),
+            *(f"{every}({key}From, To)", f"First is From - ({reach.first.ticks})", "Last is First"),
+        ]
 
     def _moved(self, for_begin: Offset, for_end: Offset, reach: Reach, *, outwards: bool) -> list[str]:
         """From B1 and E1, as `Reach.touching` and `Reach.inside` do."""

@@ -5,20 +5,26 @@ from translators.problog_export.clauses import ADD_MONTHS_PREDICATE, clause_text
 from translators.problog_export.names import RelationNames
 
 KNOWN = ["% Neither open end is a known time.", "known(T) :- T \\= 1e999, T \\= -1e999."]
-_LEAST = internal("least", 3)
+_AMONG, _LEAST = internal("among", 2), internal("least_after", 4)
 
 
 def least(names: RelationNames) -> list[str]:
-    name = names[_LEAST]
+    among, name = names[_AMONG], names[_LEAST]
     return [
-        "% The least of a list and a start value.",
-        f"{name}([], Least, Least).",
-        f"{name}([H|T], SoFar, Least) :- Lower is min(H, SoFar), {name}(T, Lower, Least).",
+        "% A member of a list; and the least of a start value and of the members after a time.",
+        f"{among}(H, [H|_]).",
+        f"{among}(Member, [_|T]) :- {among}(Member, T).",
+        f"{name}([], _, Least, Least).",
+        f"{name}([H|T], Time, SoFar, Least) :- H =< Time, {name}(T, Time, SoFar, Least).",
+        f"{name}([H|T], Time, SoFar, Least) :- H > Time, Lower is min(H, SoFar), {name}(T, Time, Lower, Least).",
     ]
 
 
 def periods_clauses(periods: Periods, names: RelationNames) -> list[str]:
-    """`possible/1` finds the endpoints that an atom could have in any world, so the periods are the same in all."""
+    """`possible/1` finds the endpoints that an atom could have in any world, so the periods are the same in all.
+
+    Whether it also finds those of a contradictory atom differs from call to call, so both ends come from one list.
+    """
     key = "".join(f"K{index}, " for index in range(1, periods.predicate.arity - 1))
     own, source = names[periods.predicate], names[periods.source]
     cut, period, covered = (
@@ -35,9 +41,9 @@ def periods_clauses(periods: Periods, names: RelationNames) -> list[str]:
         clause_text(
             f"{period}({key}S, T)",
             [
-                f"{cut}({key}S)",
-                f"findall(C, ({cut}({key}C), C > S), Later)",
-                f"{names[_LEAST]}(Later, 1e999, Next)",
+                f"findall(C, {cut}({key}C), Cuts)",
+                f"{names[_AMONG]}(S, Cuts)",
+                f"{names[_LEAST]}(Cuts, S, 1e999, Next)",
                 "T is Next - 1",
             ],
         ),

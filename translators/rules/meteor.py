@@ -24,6 +24,7 @@ from rewriting.model import (
     boxed_head,
 )
 from translators.language import limits
+from translators.language.metric import SYMBOLS
 from translators.language.spelling import number_of
 from translators.rules.collecting import RuleFile
 
@@ -31,7 +32,7 @@ NAME = r"[^\s,()\[\]@|]+"
 CHANCE = r"(?:([0-9]*\.?[0-9]+(?:[eE]-?[0-9]+)?)\s*::\s*)?"
 _NUMBER = r"\s*([-+]?(?:inf|[0-9]{1,30}(?:\.[0-9]{0,30})?))\s*"
 _RANGE = rf"\s*([\[(]){_NUMBER}(?:,{_NUMBER})?([\])])\s*"
-_PREFIX = re.compile(rf"\s*(Boxminus|Boxplus|Diamondminus|Diamondplus|SOMETIME|ALWAYS){_RANGE}")
+_PREFIX = re.compile(rf"\s*(Boxminus|Boxplus|Diamondminus|Diamondplus|SOMETIME|ALWAYS|<[-+]>|\[[-+]\]){_RANGE}")
 _INFIX = re.compile(rf"\s*(Since|Until|UNTIL){_RANGE}")
 _ATOM = re.compile(r"\s*((?:(?!:-|(?:Since|Until|UNTIL)\s*[\[(]\s*-?[0-9])[^\s,()\[\]@|])+)(?:\(([^()]*)\))?\s*")
 _FACT = re.compile(rf"\s*{CHANCE}{NAME}(?:\([^()]*\))?\s*@(?:{_NUMBER}|{_RANGE})")
@@ -140,7 +141,7 @@ class _RuleReader:
 def _operator(match: re.Match[str], place: Place) -> tuple[str, Interval]:
     word, left, low, high, right = match.groups()
     ends = [float(end) if "inf" in end else number_of(end.rstrip(".")) for end in (low, high or low)]
-    name = _SIGNED[word][0] if word in _SIGNED else word.lower()
+    name = _SIGNED[word][0] if word in _SIGNED else SYMBOLS.get(word, word.lower())
     if word in _SIGNED and ends[0] < 0 and ends[1] <= 0:
         name, ends = _SIGNED[word][1], [abs(ends[1]), abs(ends[0])]
         left, right = "[" if right == "]" else "(", "]" if left == "[" else ")"

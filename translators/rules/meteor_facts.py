@@ -14,25 +14,48 @@ from translators.options import ReadOptions
 from translators.rules.meteor import NAME
 
 _ATOM = rf"^(?:(?P<chance>[0-9]*\.?[0-9]+(?:[eE]-?[0-9]+)?)\s*::\s*)?(?P<name>{NAME})(?:\((?P<args>[^()]+)\))?\s*$"
-_TIME = rf"^\s*(?P<left>[\[(]?)\s*(?P<begin>{NUMBER})\s*(?:,\s*(?P<end>{NUMBER})\s*)?(?P<right>[\])]?)$"
+_TIME = rf"^@\s*(?P<left>[\[(]?)\s*(?P<begin>{NUMBER})\s*(?:,\s*(?P<end>{NUMBER})\s*)?(?P<right>[\])]?)$"
 _SHAPE = "expected a fact such as A(a,b)@[1,5), or a rule with `:-`"
 Refuse = Callable[[Bools, str], None]
 
 
 def read_facts(text: str, file: str, options: ReadOptions) -> tuple[tuple[FactBlock, ...], list[tuple[int, str]]]:
     """Also returns the lines that hold rules, each with its number."""
-    lines = pc.ascii_trim_whitespace(pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten())
-    filled = _flags(pc.binary_length(lines)) & ~_flags(pc.starts_with(lines, "#")) & ~_flags(pc.starts_with(lines, "%"))
-    is_rule = filled & _flags(pc.match_substring(lines, ":-")) if ":-" in text else np.zeros(len(lines), np.bool_)
-    rules = [(row + 1, lines[row].as_py()) for row in np.flatnonzero(is_rule).tolist()]
+    halves = _halves(text)
+    encoded = pc.dictionary_encode(halves)
+    texts, codes = pc.utf8_trim_whitespace(encoded.dictionary), encoded.indices.to_numpy()
+    atom, time = codes[::2], codes[1::2]
+    is_blank, is_comment = (
+        _flags(pc.equal(texts, "")),
+        _flags(pc.starts_with(texts, "#")) | _flags(pc.starts_with(texts, "%")),
+    )
+    filled = ~(is_blank[atom] & is_blank[time] | is_comment[atom])
+    is_rule = filled & _flags(pc.match_substring(texts, ":-"))[atom]
     rows = np.flatnonzero(filled & ~is_rule)
+
+    def line(row: int) -> str:
+        return "".join(halves[2 * row : 2 * row + 2].to_pylist()).rstrip()
 
     def refuse(wrong: Bools, cause: str) -> None:
         if wrong.any():
             row = int(rows[wrong.argmax()])
-            raise InputError(cause, Place(file, row + 1, 1, lines[row].as_py()))
+            raise InputError(cause, Place(file, row + 1, 1, line(row)))
 
-    return _blocks(lines.take(rows), rows + 1, file, options, refuse) if len(rows) else (), rules
+    rules = [(row + 1, line(row)) for row in np.flatnonzero(is_rule).tolist()]
+    if not len(rows):
+        return (), rules
+    atoms, times = _parsed(texts, atom[rows], _ATOM, refuse), _parsed(texts, time[rows], _TIME, refuse)
+    return _blocks(*atoms, *times, rows + 1, file, options, refuse), rules
+
+
+def _halves(text: str) -> pa.Array:
+    """For each line, what stands before its last `@`, and the rest."""
+    data = np.frombuffer(text.encode() + b"\n", np.uint8)
+    ends, signs = np.flatnonzero(data == ord("\n")), np.flatnonzero(data == ord("@"))
+    offsets = np.zeros(2 * len(ends) + 1, np.int64)
+    offsets[1::2], offsets[2::2] = ends, ends + 1
+    offsets[2 * np.searchsorted(ends, signs) + 1] = signs
+    return pa.LargeStringArray.from_buffers(2 * len(ends), pa.py_buffer(offsets), pa.py_buffer(data))
 
 
 def _flags(values: pa.Array) -> Bools:
@@ -40,11 +63,17 @@ def _flags(values: pa.Array) -> Bools:
     return flags
 
 
-def _blocks(lines: pa.Array, numbers: Ints, file: str, options: ReadOptions, refuse: Refuse) -> tuple[FactBlock, ...]:
-    halves = pc.split_pattern(lines, "@", max_splits=1, reverse=True)
-    refuse(np.diff(halves.offsets.to_numpy()) != 2, _SHAPE)
-    atoms, atom = _parsed(pc.list_element(halves, 0), _ATOM, refuse)
-    times, time = _parsed(pc.list_element(halves, 1), _TIME, refuse)
+def _blocks(
+    atoms: pa.StructArray,
+    atom: Ints,
+    times: pa.StructArray,
+    time: Ints,
+    numbers: Ints,
+    file: str,
+    options: ReadOptions,
+    refuse: Refuse,
+) -> tuple[FactBlock, ...]:
+    """Each fact is a position among the distinct atoms, one among the distinct times, and a line number."""
     left, right, last = times.field("left"), times.field("right"), times.field("end")
     bracketed = _flags(pc.binary_length(left))
     refuse(
@@ -63,7 +92,7 @@ def _blocks(lines: pa.Array, numbers: Ints, file: str, options: ReadOptions, ref
     codes, blank = entities.indices.to_numpy(), pc.index(entities.dictionary, "").as_py()
     refuse((np.logical_or.reduceat(codes == blank, first_cell[:-1]) & (arity > 0))[atom], "an argument is empty")
     names = pc.dictionary_encode(atoms.field("name"))
-    relation = (names.indices.to_numpy().astype(np.int64) * (arity.max() + 1) + arity)[atom]
+    relation = (names.indices.to_numpy() * (arity.max() + 1) + arity)[atom]
     counts = np.bincount(relation)
     order, starts = sort_order(relation), offsets_of(counts)
     blocks = []
@@ -79,12 +108,14 @@ def _blocks(lines: pa.Array, numbers: Ints, file: str, options: ReadOptions, ref
     return tuple(blocks)
 
 
-def _parsed(cells: pa.Array, pattern: str, refuse: Refuse) -> tuple[pa.StructArray, Ints]:
-    """The parts of each distinct cell, and each cell's position among those."""
-    encoded = pc.dictionary_encode(cells)
-    parts, codes = pc.extract_regex(encoded.dictionary, pattern), encoded.indices.to_numpy()
-    refuse(_flags(parts.is_null())[codes], _SHAPE)
-    return parts, codes
+def _parsed(texts: pa.Array, codes: Ints, pattern: str, refuse: Refuse) -> tuple[pa.StructArray, Ints]:
+    """The parts of each text that is used, and for each use its position among those."""
+    used = np.zeros(len(texts), np.bool_)
+    used[codes] = True
+    parts, positions = pc.extract_regex(texts.filter(used), pattern), (np.cumsum(used, dtype=np.int32) - 1)[codes]
+    if parts.null_count:
+        refuse(_flags(parts.is_null())[positions], _SHAPE)
+    return parts, positions
 
 
 def _probabilities(chances: pa.Array, options: ReadOptions) -> Floats:

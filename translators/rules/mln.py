@@ -35,6 +35,11 @@ _LITERAL = re.compile(r"[\s!(]*+\w++\(")
 _CONNECTIVE = re.compile(r"[)\]]\s*+(?:<?=>|v\s++[!\w]++[(\s]|\^\s*+!?\w++\()")
 
 
+def recognise_surely(lines: Sequence[str]) -> bool:
+    """A lone hard clause looks the same in PSL, which however has no `=>` and no `v`."""
+    return any(re.search(r"\)\s*+=>|\)\s++v\s", without_names(line)) for line in lines) and recognise(lines)
+
+
 def recognise(lines: Sequence[str]) -> bool:
     def is_formula(line: str) -> bool:
         weight = _WEIGHT.match(line)

@@ -38,6 +38,7 @@ _RECOGNISERS: tuple[tuple[str, Callable[[Sequence[str]], bool]], ...] = (
     ("anyburl", anyburl.recognise),
     ("amie", amie.recognise),
     ("neurallp", neurallp.recognise),
+    ("mln", mln.recognise_surely),
     ("psl", psl.recognise),
     ("mln", mln.recognise),
     ("problog", problog.recognise),

@@ -17,6 +17,7 @@ from plp.grounding.demand import Demand, Demands, Result, Steps, distinct_rows
 from plp.grounding.instances import find_proofs
 from plp.grounding.join import Join
 from plp.grounding.lineage import OR
+from plp.grounding.metric.copies import copied_atom
 from plp.grounding.metric.solving import Snapshot, apply_operator, possible_heads
 from plp.grounding.metric.spans import Spans, TooManyPeriodsError, Wiring, among, part_of
 from plp.grounding.workspace import Versions, Workspace
@@ -90,6 +91,7 @@ class Fixpoint:
         if self.certain:
             return self.found()
         lineage, wired = self._workspace.lineage, {}
+        first_node = lineage.size
         for member, state in self._members.items():
             wired[member] = replace(state.spans, literals=lineage.reserve(len(state.spans), OR, member))
             self.publish(member, wired[member], sure=False)
@@ -102,6 +104,7 @@ class Fixpoint:
             assert (own.stop - own.first == 1).all(), "the rounds have missed an endpoint"
             covers = Wiring(lineage, False, True).covers(part_of(pieces, is_cause), causes.literals)
             lineage.connect(spans.literals >> 1, np.ones(len(spans), np.int32), covers[own.first])
+        lineage.settle(first_node)
         return wired
 
     def publish(self, member: Predicate, spans: Spans, *, sure: bool = True) -> None:
@@ -121,6 +124,8 @@ class Fixpoint:
             fresh = yield from self._operator(member, self._finding)
         else:
             fresh = yield from self._heads(member, since)
+        if not len(fresh):
+            return
         spans = self._finding.disjoint(Spans.of_all([state.spans, fresh]))
         if spans.same_as(state.spans):
             return
@@ -145,19 +150,28 @@ class Fixpoint:
 
     def _heads(self, member: Predicate, since: int) -> Steps[Spans]:
         workspace, scratch, joins = self._workspace, list[str](), list[Join]()
-        spent = workspace.spent
+        spent, found = workspace.spent, [Spans.empty(len(self._members[member].spans.columns))]
         for clause in self._definitions.clauses[member]:
+            if (call := copied_atom(clause)) and call.predicate in self._members and self._can_copy(member, call):
+                source = self._members[call.predicate]
+                fresh = source.spans.take(source.rounds >= since)
+                found.append(Spans.of([fresh.columns[call.args.index(arg)] for arg in clause.head.args]))
+                continue
             for versions in [None] if since < 0 else self._variants(clause, since):
                 steps = workspace.join(clause, self._members[member].demand, scratch, versions=versions)
                 if join := (yield from self._holding_back(steps)):
                     joins.append(join)
         if self.certain and not all(join.is_certain for join in joins):
             raise UncertainError
-        heads = possible_heads(workspace, member, joins, scratch) if joins else None
+        if joins:
+            found.append(self._as_spans(member, *possible_heads(workspace, member, joins, scratch)))
         # A round's instances are not kept, so only each round on its own must be within the limit.
         workspace.spent = spent
         workspace.database.drop(scratch)
-        return self._members[member].spans if heads is None else self._as_spans(member, *heads)
+        return Spans.of_all(found)
+
+    def _can_copy(self, member: Predicate, call: Call) -> bool:
+        return self.has_periods(member) and self.has_periods(call.predicate) and call.contains_head
 
     def _variants(self, clause: Clause, since: int) -> Iterator[Versions]:
         """For each atom whose relation has changed, the instances in which that atom is new."""

@@ -181,8 +181,9 @@ class TimeRecursion:
 
     def _publish(self, fixpoint: Fixpoint, model: dict[Predicate, Spans]) -> None:
         for member, spans in model.items():
-            is_coalesced = fixpoint.certain and fixpoint.has_periods(member)
-            fixpoint.publish(member, coalesced(spans) if is_coalesced else spans.ordered(), sure=fixpoint.certain)
+            is_sure = bool(self._workspace.lineage.is_sure(spans.literals).all())
+            is_coalesced = is_sure and not self._workspace.keeps_proofs and fixpoint.has_periods(member)
+            fixpoint.publish(member, coalesced(spans) if is_coalesced else spans.ordered(), sure=is_sure)
 
     def _stuck(self, cause: str) -> LimitError:
         return needs_horizon(cause, self._workspace, self._members)

@@ -35,7 +35,10 @@ def spans_of(workspace: Workspace, predicate: Predicate, demand: Demand) -> Span
     table = workspace.table(predicate)
     if not isinstance(table, Snapshot):
         return Spans.of(*demanded_atoms(workspace, predicate, demand))
-    spans = Spans.of(table.columns, table.literals)
+    return _agreeing(Spans.of(table.columns, table.literals), demand)
+
+
+def _agreeing(spans: Spans, demand: Demand) -> Spans:
     if not demand.positions:
         return spans
     return spans.take(among([spans.keys[position] for position in demand.positions], list(demand.keys.T)))
@@ -54,7 +57,7 @@ def apply_operator(workspace: Workspace, operator: Operator, demand: Demand, wir
     if operator.kind in ("since", "until"):
         anchors = np.column_stack(source.keys) if source.keys else np.zeros((len(source), 0), np.int64)
         left = yield from _source(workspace, operator, 0, Demand(operator.columns[1], anchors))
-        return operators.since(operator, left, source, wiring)
+        return _agreeing(operators.since(operator, left, source, wiring), demand)
     is_trend = operator.kind in ("rising", "falling")
     values = replace(operator, kind="max") if is_trend else operator
     found = aggregate(values, source, demand.keys, wiring, workspace.symbols)
