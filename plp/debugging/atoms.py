@@ -1,20 +1,17 @@
 """From variables to atoms: a fact also holds if an equal fact does, or if a rule derives it."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from coalesce.arrays import Bools, Floats, Ints, group_numbers, offsets_of, run_starts
-from coalesce.errors import Notice
 from coalesce.policies import coalesce_intervals
 from plp.engine import Engine, Ground
 from plp.grounding.store import FIRST_FACT
-from plp.inference.estimates import EXACT
 from plp.inference.formula import cone
 from plp.inference.layers import layers_of
-from plp.inference.marginals import marginals
+from plp.inference.marginals import exact_marginals
 from plp.inference.settings import Settings
 from plp.inference.worlds import truth_in
 from rewriting.core import VIOLATION, Call, Clause, Core, internal, is_internal
@@ -99,10 +96,7 @@ class Atoms:
         found = self._with_copies(of_variables[FIRST_FACT : FIRST_FACT + len(self.holds)].copy())[facts]
         if (is_derived := self._literals[facts] >= 0).any():
             conditions, roots = engine.conditions(self._ground), self._literals[facts[is_derived]]
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", Notice)  # they speak of a query's columns
-                estimates = marginals(engine.store.lineage, roots, conditions, settings)
-            found[is_derived] = np.where(estimates.method == EXACT, estimates.probability, np.nan)
+            found[is_derived] = exact_marginals(engine.store.lineage, roots, conditions, settings)
         return found
 
     def _with_copies(self, posteriors: Floats) -> Floats:

@@ -95,7 +95,7 @@ class _Tester:
         formula, roots = self._with_certain(roots, facts)
         formula = replace(formula, source=np.arange(formula.size))
         try:
-            conditions = split_conditions(formula, roots)  # type: ignore[arg-type, unused-ignore]
+            conditions = split_conditions(formula, roots)
             if len(conditions.doubtful):
                 formula, roots = cone(formula, conditions.conjuncts_of(conditions.doubtful))
                 self._solve(*fold_constants(conditions.impose(formula), roots))

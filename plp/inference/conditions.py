@@ -75,7 +75,7 @@ def _common(formula: Formula, wanted: Ints) -> tuple[Ints, Ints]:
     return formula.variables[found], positions[found]
 
 
-def split_conditions(lineage: Lineage, literals: Ints) -> Conditions:
+def split_conditions(lineage: Lineage | Formula, literals: Ints) -> Conditions:
     """All these literals must hold. Raises ImpossibleError where it is plain that they cannot."""
     if not len(literals):
         return Conditions()

@@ -35,16 +35,21 @@ _MOST_WAITING_BYTES = 1 << 29
 _SMALL_TASKS_IN_A_JOB = 64
 
 
-def marginals(lineage: Lineage, roots: Ints, conditions: Conditions, settings: Settings) -> Estimates:
-    """Raises ImpossibleError if no world satisfies the conditions."""
+def exact_marginals(lineage: Lineage, roots: Ints, conditions: Conditions, settings: Settings) -> Floats:
+    """NaN where the budget did not suffice. Raises ImpossibleError if no world satisfies the conditions."""
     with open_runner(settings.scheduler, settings.memory) as runner:
         run = _Run(lineage, roots, conditions, runner)
         run.count_easy()
         run.count_hard(time.monotonic() + settings.budget)
-    estimates = Estimates.exact(np.minimum(run.probability, 1))
     if run.unverified:
         notify("within the budget it could not be shown that some world satisfies all the constraints and evidence")
-    if len(rest := np.flatnonzero(np.isnan(run.probability))):
+    return np.minimum(run.probability, 1)
+
+
+def marginals(lineage: Lineage, roots: Ints, conditions: Conditions, settings: Settings) -> Estimates:
+    """As `exact_marginals`, with the rest approximated and labelled."""
+    estimates = Estimates.exact(exact_marginals(lineage, roots, conditions, settings))
+    if len(rest := np.flatnonzero(np.isnan(estimates.probability))):
         problem = f"{counted(len(rest), 'answer')} could not be counted exactly within {settings.budget:g} s"
         if settings.exact:
             raise LimitError(f"{problem}; give a larger --budget or a smaller --depth, or leave out --exact")

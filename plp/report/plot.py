@@ -1,7 +1,7 @@
 """A timeline as a picture: probability over time, one lane for each answer."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -133,13 +133,13 @@ def _label_times(axes: Any, timeline: Timeline, limits: tuple[float, float]) -> 
     """Marks fall on the first ticks of years or months where the axis is long. Matplotlib's own dates end at year 1."""
     from matplotlib.ticker import MaxNLocator
 
-    locate: Callable[[float, float], Floats] = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values  # type: ignore[assignment]
+    locate = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values
     ends = np.array(limits).astype(np.int64)
     scale = timeline
     if timeline.has_dates:
         spans = {unit: np.ptp(convert(ends, timeline.unit, unit)) for unit in ("year", "month")}
         scale = Timeline("year" if spans["year"] >= 4 else "month" if spans["month"] >= 4 else timeline.unit)
-    marks = locate(*convert(ends, timeline.unit, scale.unit)).astype(np.int64)
+    marks = np.array(locate(*convert(ends, timeline.unit, scale.unit)), np.int64)
     axes.set_xticks(convert(marks, scale.unit, timeline.unit), [str(scale.format(mark)) for mark in marks.tolist()])
     axes.set_xlim(limits)
 
