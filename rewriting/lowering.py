@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from coalesce.errors import InputError
-from coalesce.timeline import Timeline, common_timeline
+from coalesce.timeline import FUTURE, PAST, Timeline, common_timeline
 from rewriting.bodies import simple_arguments, span_of
 from rewriting.checks import check_models, report_rule_choice, report_unknown_relations, report_untied_atoms
 from rewriting.core import Core, Fact, Value, Window
@@ -139,6 +139,7 @@ def lower(
         declared | in_blocks,
         [atom for question in questions for atom in atoms(question.body)],
     )
+    signatures = replace(signatures, models=models)
     lowered = Lowered(Core(), (), Timeline(), signatures, frozenset(), spelling, opens_by_a_tick=program.dense is False)
     rules = [lowered.resolve(rule) for rule in rules]
     stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
@@ -177,7 +178,7 @@ def lower(
         lowered,
         core=core,
         facts=StatedFacts(tuple(_facts(stated, lowered)), [block.on(timeline) for block in blocks]),
-        horizon=program.horizon and ticks_between(*program.horizon, TickWriter(timeline), "horizon"),
+        horizon=program.horizon and _horizon(*program.horizon, timeline),
     )
 
 
@@ -198,6 +199,13 @@ def ticks_between(begin: Term, end: Term, writer: TickWriter, what: str = "windo
         first, last = (str(term.value) if isinstance(term, Const) else show_term(term) for term in ends)
         raise InputError(f"the {what} is reversed: {first} is after {last}")
     return spans[0][0], spans[1][1]
+
+
+def _horizon(begin: Term, end: Term, timeline: Timeline) -> Window:
+    first, last = ticks_between(begin, end, TickWriter(timeline), "horizon")
+    if first <= PAST or last >= FUTURE:
+        raise InputError("a horizon has two known ends, as in --horizon 1990 2030")
+    return first, last
 
 
 def _with_scale(timeline: Timeline, program: Program, vocabulary: Vocabulary, rules: Sequence[Rule]) -> Timeline:

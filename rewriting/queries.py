@@ -134,7 +134,7 @@ def _offered(part: Conjunct, lowered: Lowered) -> Iterable[Var]:
     if isinstance(part, Nested):
         from rewriting.metric.scopes import offered_to_goal
 
-        return offered_to_goal(part, lowered.signatures.defined)
+        return offered_to_goal(part, lowered.signatures)
     return () if isinstance(part, Not) else variables(part)
 
 

@@ -25,6 +25,7 @@ class Signatures:
     temporal: frozenset[Predicate]
     pointwise: frozenset[Predicate] = frozenset()  # negation over time or a metric operator shapes their intervals
     after_negation: frozenset[Predicate] = frozenset()  # they depend on one of those in any way
+    models: frozenset[Predicate] = frozenset()  # they need all their arguments bound
 
     def fold_times(self, atom: Atom) -> Atom:
         """`r(S, O, B, E)` as `r(S, O)@[B, E]`, if r is temporal."""

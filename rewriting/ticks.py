@@ -77,7 +77,8 @@ class TickWriter:
         try:
             moment = parse_moment(value)
         except ValueError as error:
-            raise InputError(f"cannot read {show_term(term)} as a time: {error}", self.place) from None
+            hint = "; a decimal needs --timeline dense, without dates" if isinstance(value, float) else ""
+            raise InputError(f"cannot read {show_term(term)} as a time: {error}{hint}", self.place) from None
         if moment is None:
             return (PAST, PAST) if str(value).startswith("-") else (FUTURE, FUTURE)
         if self.in_ticks and isinstance(value, int):

@@ -12,6 +12,7 @@ from plp.answers import Answers
 from plp.grounding.values import Symbols
 from plp.inference.estimates import Estimates
 from rewriting.core import Value
+from rewriting.printing import show_value
 from translators.problog_export.names import unspell
 from translators.problog_export.program import Export, ProgramWriter
 from translators.problog_import import problog_environment
@@ -60,4 +61,6 @@ def answer_with_problog(export: Export, symbols: Symbols, compiler: str) -> list
 
 
 def _value(term: Any) -> Value:
+    if term.args:  # the Skolem term of an existential
+        return f"{unspell(term.functor)}({', '.join(show_value(_value(arg)) for arg in term.args)})"
     return unspell(term.functor) if isinstance(term.functor, str) else term.functor

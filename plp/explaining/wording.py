@@ -54,9 +54,16 @@ class Wording:
         for predicate, group in wanted.items():
             arguments, literals = self._grounder.arguments_of(predicate, 2 * np.array(group))
             for literal, *codes in zip(literals.tolist(), *(column.tolist() for column in arguments), strict=True):
-                self._atoms[literal >> 1] = self._text(original(predicate), [decode(code) for code in codes])
+                if not self._is_repetition(predicate, codes):
+                    self._atoms[literal >> 1] = self._text(original(predicate), [decode(code) for code in codes])
             for node in set(group) - self._atoms.keys():  # equal facts of a relation that also has rules
                 self._atoms[node] = self.fact(self._lineage.children_of(node)[0] >> 1)[0]
+
+    def _is_repetition(self, predicate: Predicate, codes: Sequence[int]) -> bool:
+        """The later periods of a pattern share the gates, and so the proofs, of its first."""
+        past, future = self._grounder.workspace.patterns.get(predicate, (None, None))
+        is_early = past is not None and -codes[-1] >= past.start + past.period
+        return is_early or (future is not None and codes[-2] >= future.start + future.period)
 
     def _text(self, predicate: Predicate, values: Sequence[Value]) -> str:
         lowered = self._engine.lowered

@@ -10,7 +10,7 @@ from rewriting.metric.scopes import binds
 from rewriting.model import And, Atom, Body, Compare, Const, Nested, Not, Op, Predicate, Term, Var
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.ordering import unsafe
-from rewriting.signatures import with_times
+from rewriting.signatures import Signatures, with_times
 from rewriting.walk import atoms, term_variables, terms, variables
 
 _LOWER_BOUNDS = {(">", True): True, (">=", True): False, ("<", False): True, ("=<", False): False}  # is it strict?
@@ -38,7 +38,7 @@ def write_nested(
     rest = _with_thresholds(list(conjuncts), {*outer, *kept, *writer.wanted})
     rest = [part for conjunct in rest for part in _with_simple_limit(writer, conjunct)]
     plain: list[Conjunct] = [part for part in rest if not isinstance(part, Nested)]
-    defined = writer.signatures.defined
+    signatures = writer.signatures
     for index, node in enumerate(rest):
         if isinstance(node, Nested):
             others = [part for number, part in enumerate(rest) if number != index]
@@ -47,8 +47,8 @@ def write_nested(
             partly = {v for atom in _positive_atoms(node) for v in variables(atom)}
             mentioned |= partly.intersection(v for part in others for v in variables(part))
             # An aggregate may wait for the operators beside it, as long as none of those has to wait itself.
-            alone = [part for part in others if node.is_aggregate and _stands_alone(part, defined)]
-            given = binds(And((*plain, *alone)), defined, outer)
+            alone = [part for part in others if node.is_aggregate and _stands_alone(part, signatures)]
+            given = binds(And((*plain, *alone)), signatures, outer)
             _call(writer, node, _operand(writer, node, _Surroundings(mentioned, given)), branch)
     called = (variable for literal in branch.literals for variable in literal_variables(literal))
     return plain, {*outer, *called, *(v for part in plain if not isinstance(part, Not) for v in variables(part))}
@@ -64,8 +64,8 @@ def _with_simple_limit(writer: BodyWriter, part: Conjunct) -> list[Conjunct]:
     ]
 
 
-def _stands_alone(part: Conjunct, defined: Collection[Predicate]) -> bool:
-    return isinstance(part, Nested) and not part.is_aggregate and binds(part, defined).issuperset(variables(part))
+def _stands_alone(part: Conjunct, signatures: Signatures) -> bool:
+    return isinstance(part, Nested) and not part.is_aggregate and binds(part, signatures).issuperset(variables(part))
 
 
 def _call(writer: BodyWriter, node: Nested, operand: _Operand, branch: Branch) -> None:
@@ -130,7 +130,7 @@ def _inner(writer: BodyWriter, body: Body, around: _Surroundings) -> _Operand:
 
 def _inputs(writer: BodyWriter, body: Body, around: _Surroundings) -> tuple[Var, ...]:
     """If it needs any variable from outside, it takes all that it can get, so that its joins stay narrow."""
-    own, used = binds(body, writer.signatures.defined), variables(body)
+    own, used = binds(body, writer.signatures), variables(body)
     needed = {variable for variable in used if variable not in own and variable in around.mentioned}
     return tuple(variable for variable in used if variable in needed or (needed and variable in around.given))
 
@@ -139,7 +139,7 @@ def _clauses(
     writer: BodyWriter, body: Body, inputs: tuple[Var, ...], order: Sequence[Var] = (), last: Sequence[Var] = ()
 ) -> _Operand:
     """Its arguments are the inputs, the variables in `order`, all others that it binds, and those in `last`."""
-    bound = binds(body, writer.signatures.defined, inputs)
+    bound = binds(body, writer.signatures, inputs)
     for variable in (*order, *last):
         if variable not in bound:
             raise unsafe(variable, "in an aggregate")
@@ -192,7 +192,7 @@ def _aggregate(writer: BodyWriter, node: Nested, around: _Surroundings) -> _Oper
 
 def _is_used(writer: BodyWriter, variable: Var, body: Body, inputs: Collection[Var]) -> bool:
     """One that only negations mention, inside and out, is their own."""
-    return variable in binds(body, writer.signatures.defined, inputs) or any(
+    return variable in binds(body, writer.signatures, inputs) or any(
         variable in variables(atom) for atom in _positive_atoms(body)
     )
 

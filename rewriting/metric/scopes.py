@@ -1,35 +1,36 @@
 """Which variables a nested body gives values to, and which belong to an aggregate alone."""
 
-from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from rewriting.model import And, Atom, Body, Compare, Interval, Nested, Not, Or, Predicate, Rule, Var
+from rewriting.model import And, Atom, Body, Compare, Interval, Nested, Not, Or, Rule, Var
 from rewriting.normalize import Conjunct, is_builtin
+from rewriting.signatures import Signatures
 from rewriting.walk import map_variables, term_variables, time_terms, variables
 
 
-def binds(body: Body, defined: Container[Predicate], given: Collection[Var] = ()) -> set[Var]:
+def binds(body: Body, signatures: Signatures, given: Collection[Var] = ()) -> set[Var]:
     """The given variables, and those to which every alternative of the body then gives a value."""
     found = set(given)
     match body:
-        case Atom() if is_builtin(body, defined):
+        case Atom() if is_builtin(body, signatures.defined):
             if body.relation == "exists" or (body.relation == "between" and found >= {*term_variables(*body.args[:2])}):
                 found.update(term_variables(body.args[-1]))
-        case Atom(_, args, time):
+        case Atom(_, args, time) if body.predicate not in signatures.models:
             found.update(term_variables(*args, *([time] if isinstance(time, Interval) else [])))
         case Compare("is" | "=" as operator, left, right):
             if found.issuperset(term_variables(right)) or (operator == "=" and found.issuperset(term_variables(left))):
                 found.update(term_variables(left, right))
         case Or(parts) if parts:
-            found = set.intersection(*(binds(part, defined, given) for part in parts))
+            found = set.intersection(*(binds(part, signatures, given) for part in parts))
         case Nested() if body.is_aggregate:
-            found |= binds(body.parts[0], defined, given) & set(body.group)
+            found |= binds(body.parts[0], signatures, given) & set(body.group)
             found.update(term_variables(*body.results))
         case And(parts) | Nested(parts=parts):
             size = -1
             while size != (size := len(found)):
                 for part in parts:
-                    found = binds(part, defined, found)
+                    found = binds(part, signatures, found)
     return found
 
 
@@ -71,7 +72,7 @@ def _scoped(body: Body, context: set[Var], numbers: Iterator[int]) -> Body:
     return body
 
 
-def offered_to_goal(part: Conjunct, defined: Container[Predicate]) -> set[Var]:
+def offered_to_goal(part: Conjunct, signatures: Signatures) -> set[Var]:
     """What a goal can list. There, an aggregate groups by every variable with a name, but for its value."""
 
     def grouped(body: Body) -> Body:
@@ -83,4 +84,4 @@ def offered_to_goal(part: Conjunct, defined: Container[Predicate]) -> set[Var]:
                 return replace(body, parts=tuple(map(grouped, parts)))
         return body
 
-    return binds(grouped(part), defined)
+    return binds(grouped(part), signatures)

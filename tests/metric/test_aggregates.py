@@ -123,6 +123,11 @@ def test_atleast_counts_the_events_in_a_window():
     assert ask(SEARCHES + rule, "rare(X, T)") == ["x 2020-01-01 0.5", "x 2020-01-20 0.25", "y 2020-01-01"]
 
 
+def test_a_model_inside_an_aggregate_takes_variables_from_outside():
+    text = "user(u). film(f). film(g). fan(U) :- user(U), atleast(2, (film(F), likes(U, F)))."
+    assert shown(knowledge(text, models={"likes": lambda rows: [0.5] * len(rows)}).query("fan(U)")) == ["u 0.25"]
+
+
 def test_a_threshold_may_be_computed_and_may_be_zero():
     text = "need(a, 1). need(b, 3). 0.5 :: has(b, 1). 0.5 :: has(b, 2). ok(X) :- need(X, K), atleast(K - 1, has(X, _))."
     assert ask(text, "ok(X)") == ["a", "b 0.25"]

@@ -37,7 +37,7 @@ def test_random_programs(dense):
         (CONTROL.format(0.5, 0.8, 0.9), "control(a, Z)"),
         ("0.5 :: a@[2019-12-30, 2020-01-31]. 0.5 :: a@[2020-02-01, 2020-03-30].", "boxminus[1m, 2m] a"),
         ("0.5 :: a@2020-01-31.", "diamondplus[1m, 1y] a ; span[7d] a"),
-        ("0.5 :: p(a)@1. w(X, C) :- p(X), exists(C). h(X) :- w(X, C), w(_, C).", "h(X)"),
+        ("0.5 :: p(a)@1. w(X, C) :- p(X), exists(C). v(C, D) :- w(_, C), exists(D).", "v(C, D)"),
         ("0.5 :: p(a)@[0, 3]. 0.5 :: p(b)@[0, 3]. 0.7 :: false :- boxplus[0, 2] p(_).", "p(X)"),
     ],
 )

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import plp
@@ -38,6 +40,11 @@ def test_periodic_models_answer_at_any_time():
     assert shown(kb.query("open", throughout=(far, far + 4))) == ["0.5"]
     assert shown(kb.query("open", throughout=(far, None))) == ["0"]
     assert shown(kb.query("diamondminus[0, 2] open", throughout=(0, None))) == ["0.5"]
+
+
+def test_a_far_time_is_explained_by_the_first_period_of_the_pattern():
+    days = [int(day) for day in re.findall(r"open@\[(\d+),", str(knowledge(WEEKS).explain("open", at=700_000)))]
+    assert days[:-1] == list(range(days[0], -1, -7))
 
 
 def test_a_pattern_may_run_into_the_past_as_well():

@@ -112,6 +112,8 @@ def _misplaced(token: Token, previous: Token | None, unclosed: Token | None) -> 
         return "plp does not support lists", previous.start
     if previous and previous.text == "(" and token.text == ")":
         return "write a relation without arguments without brackets", previous.start
+    if previous is None and token.text == "@":
+        return "plp does not read Vadalog's annotations, such as @output: give files and goals as options", token.start
     if previous is None:
         return f"a clause cannot begin with `{token.text}`", token.start
     if not after_operand:

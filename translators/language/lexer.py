@@ -115,7 +115,7 @@ def _metric_operator(text: str, match: re.Match[str], previous: Token | None) ->
         return None
     written = metric.RANGE.match(match.string, match.end(), match.endpos)
     end = written.end() if written else match.end()
-    is_plain = not (is_infix or text in metric.SYMBOLS or (written and written[0].lstrip()[0] == "["))
+    is_plain = not (is_infix or text in metric.SYMBOLS or (written and ("[" in written[0] or "]" in written[0])))
     if is_plain and (
         not _OPERAND_AHEAD.match(match.string, end, match.endpos) or _NOT_AN_OPERAND.match(match.string, end)
     ):

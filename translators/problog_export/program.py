@@ -104,8 +104,7 @@ class ProgramWriter:
             dense = f" dense {timeline.scale}" if timeline.dense else ""
             yield f"%! timeline {timeline.unit}{'' if timeline.calendar else ' ticks'}{dense}"
         if horizon := self._export.lowered.horizon:
-            ends = zip(map(timeline.format, horizon), ("-inf", "inf"), strict=True)
-            yield f"%! horizon {' '.join(unknown if end is None else str(end) for end, unknown in ends)}"
+            yield f"%! horizon {timeline.format(horizon[0])} {timeline.format(horizon[1])}"
         if self._export.depth is not None:
             yield f"%! depth {self._export.depth}"
         declared = [_ascii(f"{show_relation(name, 0)}/{arity}") for name, arity in sorted(temporal)]

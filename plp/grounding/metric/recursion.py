@@ -104,10 +104,8 @@ class TimeRecursion:
         raise self._stuck("{} goes on in time without a pattern that plp can prove")
 
     def _settle(self, fixpoint: Fixpoint) -> Steps[None]:
-        horizon = self._definitions.horizon or (PAST, FUTURE)
-        most = MOST_ROUNDS + (
-            (horizon[1] - horizon[0]) // self._step if horizon[0] > PAST and horizon[1] < FUTURE else 0
-        )
+        first, last = self._definitions.horizon or (0, 0)
+        most = MOST_ROUNDS + (last - first) // self._step
         while (yield from fixpoint.round()):
             if fixpoint.rounds > most:
                 raise self._stuck(f"{{}} still grows after {most:,} rounds")
