@@ -56,7 +56,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("error: out of memory; with --memory, what does not fit goes to disk", file=sys.stderr)
         return 1
-    except (KeyboardInterrupt, click.Abort):
+    except (KeyboardInterrupt, RuntimeError) as error:
+        # Click and DuckDB each turn Ctrl-C into a RuntimeError of their own.
+        if not isinstance(error, KeyboardInterrupt | click.Abort) and str(error) != "Query interrupted":
+            raise
         print("interrupted", file=sys.stderr)
         return _INTERRUPTED
 

@@ -43,7 +43,8 @@ def exact_marginals(lineage: Lineage, roots: Ints, conditions: Conditions, setti
         run.count_hard(time.monotonic() + settings.budget)
     if run.unverified:
         notify("within the budget it could not be shown that some world satisfies all the constraints and evidence")
-    return np.minimum(run.probability, 1)
+    probability: Floats = np.minimum(run.probability, 1)
+    return probability
 
 
 def marginals(lineage: Lineage, roots: Ints, conditions: Conditions, settings: Settings) -> Estimates:

@@ -118,3 +118,17 @@ def test_amies_rules_on_yago():
         kb = plp.KnowledgeBase(YAGO / "facts.tsv", YAGO / "amie.txt", granularity="year", default_probability=0.9)
     found = set(kb.query("isMarriedTo(X, Y, B, E)", exact=True)["probability"].round(9))
     assert {0.9, round(0.9 * 0.975480451, 9), round(0.9 + 0.1 * 0.9 * 0.975480451, 9)} <= found
+
+
+def test_ctrl_c_inside_duckdb_is_no_traceback():
+    code = """
+import duckdb, signal, plp.knowledge_base, plp.cli.main
+connection = duckdb.connect()
+def endless(*arguments):
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    connection.execute("SELECT sum(hash(range)) FROM range(5_000_000_000)").fetchall()
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+plp.knowledge_base.answer_table = endless
+print(plp.cli.main.run(["query", "examples/jordan/facts.csv", "-q", "playsfor(X, Y)"]))
+"""
+    assert python(code) == "130\n"
