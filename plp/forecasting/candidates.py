@@ -40,7 +40,7 @@ def best_candidates(
     # The facts that rule files state are in the table already.
     rules = sort_rules(replace(program, rules=tuple(r for r in program.rules if r.body != TRUE)), names, relation)
     _check_names(known, relation, relation in rules.heads, edges, names)
-    sources = rules.sources(edges, names, scoring)
+    sources = rules.sources([past], edges, names, scoring)
     query = Queries(np.array([known]), np.array([relation]), since, time)
     [evidence], [matched] = Scorer(sources, edges, len(names.entities)).evidence(query)
     if not matched:

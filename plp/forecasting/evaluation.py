@@ -34,7 +34,7 @@ def ranks_of(
     if rules.heads.isdisjoint(questions.relation.tolist()):
         raise InputError("none of the rules forecasts a relation that these facts have")
     edges = reduce(Edges.followed_by, map(edges_of, (*others, asked)))
-    scorer = Scorer(rules.sources(edges, names, scoring), edges, len(names.entities))
+    scorer = Scorer(rules.sources((*others, asked), edges, names, scoring), edges, len(names.entities))
     edges = edges.take(sort_order(edges.time))
 
     def rank(span: tuple[int, int]) -> Floats:

@@ -16,7 +16,7 @@ class Names:
 
     def __init__(self, facts: FactTable) -> None:
         self.entities: list[str] = facts.entities.to_pylist()
-        self.relations = list(facts.relations)
+        self.relations, self.timeline = list(facts.relations), facts.timeline
         self._relation_codes = {name: code for code, name in enumerate(self.relations)}
         self._spelling = Spelling(self.relations)
 

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from coalesce.errors import InputError, counted, notify
+from coalesce.facts import FactTable
+from plp.forecasting.anchors import is_event_rule
+from plp.forecasting.event_shapes import event_shape_of
+from plp.forecasting.events import EventPlan, EventSource, event_plan_of
 from plp.forecasting.grounding import Scoring
 from plp.forecasting.history import Edges, History
+from plp.forecasting.matching import Graph
 from plp.forecasting.names import Names
 from plp.forecasting.paths import PathSource
 from plp.forecasting.plans import Plan, plan_of
@@ -21,11 +26,21 @@ from rewriting.model import Program, Rule
 class SortedRules:
     plans: list[Plan] = field(default_factory=list)
     fitted: list[Fitted] = field(default_factory=list)
+    events: list[EventPlan] = field(default_factory=list)
     link_name: str | None = None
     linking: set[int] = field(default_factory=set)
     unsupported: dict[str, list[Rule]] = field(default_factory=lambda: defaultdict(list))  # by cause
 
     def add(self, rule: Rule, names: Names) -> None:
+        try:
+            self._add_without_windows(rule, names)
+        except UnsupportedShapeError:
+            if rule.notes.get("kind") in ("link", "recency", "walk") or not is_event_rule(rule):
+                raise
+            event = event_shape_of(rule, names.timeline)
+            self.events += [event_plan_of(event, names, inverse=side) for side in event.shape.sides()]
+
+    def _add_without_windows(self, rule: Rule, names: Names) -> None:
         kind = rule.notes.get("kind")
         if kind == "link":
             if self.link_name not in (None, rule.heads[0].atom.relation):
@@ -47,9 +62,9 @@ class SortedRules:
 
     @property
     def heads(self) -> set[int]:
-        return {plan.head for plan in self.plans} | {rule.head for rule in self.fitted}
+        return {plan.head for plans in (self.plans, self.fitted, self.events) for plan in plans}
 
-    def sources(self, edges: Edges, names: Names, scoring: Scoring) -> list[Source]:
+    def sources(self, tables: Sequence[FactTable], edges: Edges, names: Names, scoring: Scoring) -> list[Source]:
         """Call this once `names` has seen every name."""
         history = History.of(edges, len(names.entities), self.linking)
         sources: list[Source] = []
@@ -57,6 +72,8 @@ class SortedRules:
             sources.append(PathSource(self.plans, history, names.relation_codes, scoring))
         if self.fitted:
             sources.append(RecencySource(self.fitted, history, names.relation_codes))
+        if self.events:
+            sources.append(EventSource(self.events, Graph.of(tables, len(names.entities), names.relation_codes)))
         return sources
 
 
