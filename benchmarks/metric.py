@@ -60,9 +60,9 @@ def run_plp(facts: Path, rules: Path, rounds: int) -> Run:
 
 
 def run_meteor(facts: Path, rules: Path, rounds: int) -> Run:
-    from meteor_reasoner.materialization.coalesce import coalescing_d
-    from meteor_reasoner.materialization.materialize import materialize
-    from meteor_reasoner.utils.loader import load_dataset, load_program
+    from meteor_reasoner.materialization.coalesce import coalescing_d  # type: ignore[import-untyped]
+    from meteor_reasoner.materialization.materialize import materialize  # type: ignore[import-untyped]
+    from meteor_reasoner.utils.loader import load_dataset, load_program  # type: ignore[import-untyped]
 
     started = time.process_time()
     data, program = load_dataset(facts.read_text().split()), load_program(rules.read_text().strip().split("\n"))

@@ -68,7 +68,7 @@ class Engine:
     ) -> None:
         self.lowered, self.per_binding, self.memory = lowered, per_binding, memory
         self.facts, self.stated = gather_facts(tables, lowered, policy)
-        self._models = models or {}
+        self.models = models or {}
         if lowered.horizon:
             from plp.horizon import with_working_window
 
@@ -87,7 +87,7 @@ class Engine:
         store, lowered = Store(self.facts, self.stated, self.lowered.core.temporal, names, self.memory), self.lowered
         store.models = {
             model: ModelPredicate(
-                model, self._models[model.name], [i for p, i in lowered.positions if p == model], lowered.timeline
+                model, self.models[model.name], [i for p, i in lowered.positions if p == model], lowered.timeline
             )
             for model in lowered.core.models
         }
@@ -208,6 +208,7 @@ class Engine:
             suppress(LimitError, InputError),
             self._own_grounder(self.program_for(queries, (), None)[0], min(instances + 50_000, 500_000)) as grounder,
         ):
+            grounder.workspace.most_computing_rounds = 2 * depth + 4  # demands go down, and then atoms come up
             roots = np.concatenate([grounder.atoms(query.answer)[1] for query in queries])
             if deepest_proof(grounder.lineage, roots) <= depth:
                 return

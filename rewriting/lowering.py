@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from coalesce.errors import InputError
-from coalesce.timeline import FUTURE, PAST, Timeline, common_timeline
+from coalesce.timeline import Timeline
 from rewriting.bodies import simple_arguments, span_of
 from rewriting.checks import check_models, report_rule_choice, report_unknown_relations, report_untied_atoms
 from rewriting.core import Core, Fact, Value, Window
@@ -16,7 +16,6 @@ from rewriting.model import (
     At,
     Atom,
     Const,
-    DateText,
     Goal,
     Head,
     Interval,
@@ -24,19 +23,18 @@ from rewriting.model import (
     Predicate,
     Program,
     Rule,
-    Term,
     Var,
 )
 from rewriting.normalize import BUILTINS, expand_builtins, normalize
 from rewriting.ordering import check_safety
-from rewriting.printing import show_term
 from rewriting.probability import constant_probability
 from rewriting.signatures import Signatures, infer_signatures, with_times
 from rewriting.spelling import Spelling
 from rewriting.stated import StatedFacts
 from rewriting.temporalize import temporalize
-from rewriting.ticks import TickWriter, written_units
+from rewriting.ticks import TickWriter
 from rewriting.time_types import Position, TimeTypes, time_positions, time_types
+from rewriting.timelines import choose_timeline, horizon_in_ticks
 from rewriting.walk import atoms, map_atoms, nested, rule_atoms, term_variables, terms
 
 
@@ -143,13 +141,7 @@ def lower(
     lowered = Lowered(Core(), (), Timeline(), signatures, frozenset(), spelling, opens_by_a_tick=program.dense is False)
     rules = [lowered.resolve(rule) for rule in rules]
     stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
-    timeline = granularity or _infer_timeline(program, vocabulary, [*rules, *stated])
-    if program.timeline and program.timeline.unit != timeline.unit:
-        raise InputError(
-            f"a rule file counts its times in {program.timeline.unit}s (`%! timeline`), so it cannot be read on a"
-            f" {timeline.unit} timeline; give --granularity {program.timeline.unit}"
-        )
-    timeline = _with_scale(timeline, program, vocabulary, [*rules, *stated, *questions])
+    timeline = choose_timeline(program, vocabulary.timeline, granularity, [*rules, *stated], questions)
     positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
     positions |= time_positions([lowered.resolve(goal) for goal in questions], models, by_use=timeline.has_dates)
     lowered = replace(lowered, timeline=timeline, positions=positions, tabled=vocabulary.relations)
@@ -178,7 +170,7 @@ def lower(
         lowered,
         core=core,
         facts=StatedFacts(tuple(_facts(stated, lowered)), [block.on(timeline) for block in blocks]),
-        horizon=program.horizon and _horizon(*program.horizon, timeline),
+        horizon=program.horizon and horizon_in_ticks(*program.horizon, timeline),
     )
 
 
@@ -188,42 +180,6 @@ def check_has_no_operators(lowered: Lowered, goals: Sequence[Goal], target: str)
     if places or lowered.timeline.dense:
         construct = "metric operators, aggregates or existentials" if places else "a dense timeline"
         raise InputError(f"--to {target} cannot express {construct}; export to ProbLog", next(iter(places), None))
-
-
-def ticks_between(begin: Term, end: Term, writer: TickWriter, what: str = "window") -> Window:
-    ends = [Const("-inf") if term == Op("-", (Const("inf"),)) else term for term in (begin, end)]
-    spans = [writer.span(term) for term in ends if isinstance(term, Const | DateText)]
-    if len(spans) < 2:
-        raise InputError("a time option takes integers or dates", writer.place)
-    if spans[0][0] > spans[1][1]:
-        first, last = (str(term.value) if isinstance(term, Const) else show_term(term) for term in ends)
-        raise InputError(f"the {what} is reversed: {first} is after {last}")
-    return spans[0][0], spans[1][1]
-
-
-def _horizon(begin: Term, end: Term, timeline: Timeline) -> Window:
-    first, last = ticks_between(begin, end, TickWriter(timeline), "horizon")
-    if first <= PAST or last >= FUTURE:
-        raise InputError("a horizon has two known ends, as in --horizon 1990 2030")
-    return first, last
-
-
-def _with_scale(timeline: Timeline, program: Program, vocabulary: Vocabulary, rules: Sequence[Rule]) -> Timeline:
-    stated = [vocabulary.timeline, *(block.timeline for block in program.blocks)]
-    scale = max((line.scale for line in stated if line), default=0)
-    if program.dense is False or not (program.dense or scale):
-        timeline = replace(timeline, scale=0)
-    else:
-        from rewriting.metric.dense import scale_of
-
-        horizon = [Rule((Head(Atom("", time=Interval(*program.horizon))),))] if program.horizon else []
-        scale = max(scale, scale_of([*rules, *horizon]), program.timeline.scale if program.timeline else 1)
-        if scale > 1 and timeline.has_dates:
-            raise InputError(f"decimal times do not go with dates; on this timeline, count whole {timeline.unit}s")
-        timeline = replace(timeline, scale=scale)
-    if program.timeline and program.timeline.scale != timeline.scale and any(rule.in_ticks for rule in rules):
-        raise InputError("a rule file counts its times in ticks (`%! timeline`), and those are not this timeline's")
-    return timeline
 
 
 def _without_intervals(core: Core, signatures: Signatures, timeline: Timeline) -> frozenset[Predicate]:
@@ -254,11 +210,6 @@ def _respell(rule: Rule, spelling: Spelling) -> Rule:
         return atom if name == atom.relation else replace(atom, relation=name)
 
     return map_atoms(rule, respell)
-
-
-def _infer_timeline(program: Program, vocabulary: Vocabulary, rules: Sequence[Rule]) -> Timeline:
-    stated = [timeline for timeline in (program.timeline, vocabulary.timeline) if timeline]
-    return common_timeline(stated + [Timeline(unit) for unit in set(written_units(rules))])
 
 
 def check_table_positions(rules: Iterable[Rule], lowered: Lowered) -> None:

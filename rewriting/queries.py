@@ -8,13 +8,14 @@ from coalesce.timeline import FUTURE, PAST
 from rewriting.bodies import gaps_of
 from rewriting.checks import describe_unknown, unknown_atoms
 from rewriting.core import Absent, Call, Clause, Core, Literal, Periods, Window, internal, tick
-from rewriting.lowering import Lowered, goal_as_rule, ticks_between
+from rewriting.lowering import Lowered, goal_as_rule
 from rewriting.model import Atom, Compare, Const, Goal, Head, Nested, Not, Op, Predicate, Var, When
 from rewriting.normalize import Conjunct, branches, endpoints, interval_variables
 from rewriting.ordering import unsafe
 from rewriting.signatures import with_times
 from rewriting.temporalize import temporalize
 from rewriting.ticks import TickWriter
+from rewriting.timelines import ticks_between
 from rewriting.walk import atoms, variables
 
 _BEGIN, _END = Var("B#q"), Var("E#q")

@@ -20,7 +20,7 @@ def with_facts(engine: Engine, facts: FactTable, stated: Sequence[Fact]) -> Engi
     """The facts keep their numbers."""
     lowered = replace(engine.lowered, facts=tuple(stated))
     return Engine(
-        [facts], lowered, per_binding=engine.per_binding, policy=None, memory=engine.memory, models=engine._models
+        [facts], lowered, per_binding=engine.per_binding, policy=None, memory=engine.memory, models=engine.models
     )
 
 

@@ -38,11 +38,12 @@ class Recursion:
         workspace = self._workspace
         self._asked[predicate, demand.pattern] = demand
         spent, blame = workspace.spent, workspace.blame.copy()
+        most = workspace.most_computing_rounds or MOST_COMPUTING_ROUNDS
         for rounds in itertools.count():
             if not (self._asked or self._fresh_from):
                 break
-            if self._computes and rounds > MOST_COMPUTING_ROUNDS:
-                cause = f"a recursion still computes new numbers after {MOST_COMPUTING_ROUNDS:,} rounds"
+            if self._computes and rounds > most:
+                cause = f"a recursion still computes new numbers after {most:,} rounds"
                 raise ExplosionError(cause, workspace.blame)
             yield from self._round()
         # The instances were counted above, and are counted again as they are stored.

@@ -37,6 +37,7 @@ class Workspace:
         self.blame: Counter[Rule] = Counter()
         self.spent = 0
         self.on_progress: Callable[[float], None] = lambda count: None
+        self.most_computing_rounds: int | None = None  # where fewer than usual will do
         self.keeps_proofs = True  # otherwise what metric rules derive for certain is coalesced, and simply TRUE
         self.patterns: dict[Predicate, list[Pattern | None]] = {}  # of the relations that turned out to be periodic
         self.frame: Frame | None = None  # how far those are written out
@@ -145,7 +146,8 @@ class Workspace:
         temporal = self.is_temporal(call.predicate)
         buckets = buckets_for(call, table, join) if temporal else None
         alias = join.add_atom(call, buckets.source if buckets else table.sql(), temporal=temporal, window=window)
-        if self.frame and call.predicate in self.frame.repeating and not shares_time(call, join.clause):
+        passes_on = self.frame and self.is_temporal(join.clause.head.predicate) and shares_time(call, join.clause)
+        if self.frame and call.predicate in self.frame.repeating and not passes_on:
             join.require_touching(f"{alias}.c{table.arity - 2}", f"{alias}.c{table.arity - 1}", self.frame.trusted)
         if buckets:
             join.require(f"{alias}.bucket = {buckets.anchor}")

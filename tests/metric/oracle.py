@@ -4,6 +4,7 @@ Times are counted in eighths. On a dense timeline nothing changes strictly betwe
 the halves; quantifiers range over quarters, and those nested in them over eighths.
 """
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass, field
@@ -91,7 +92,7 @@ class Worlds:
         self._chosen[uncertain] = np.arange(2 ** len(uncertain)) >> np.arange(len(uncertain))[:, None] & 1
         self.weights = np.where(self._chosen, np.array(chances)[:, None], 1 - np.array(chances)[:, None]).prod(axis=0)
         self._never = np.zeros((len(self.points), len(self.weights)), bool)
-        self._atoms = {}
+        self._atoms, self._looks = {}, functools.cache(self._find_looks)
         for chosen, (_, fact, within) in zip(self._chosen, program.facts, strict=False):
             self._add(fact, {}, within.holds(self.points)[:, None] & chosen)
         pending = iter(zip(choices, self._chosen[len(program.facts) :], strict=True))
@@ -140,10 +141,10 @@ class Worlds:
         representatives = np.where(eighths % EIGHTHS == 0, eighths, eighths // EIGHTHS * EIGHTHS + EIGHTHS // 2)
         return np.minimum(np.searchsorted(self.points, representatives), len(self.points) - 1)
 
-    def _looks(self, within, *, past):
+    def _find_looks(self, within, *, past):
         samples = self._samples(2)
         point, sample = np.nonzero(within.holds((self.points[:, None] - samples) * (1 if past else -1)))
-        looks = np.zeros((len(self.points),) * 2, bool)
+        looks = np.zeros((len(self.points),) * 2, np.float32)
         looks[point, self._rows(samples[sample])] = True
         return looks
 
@@ -153,7 +154,7 @@ class Worlds:
 
     @staticmethod
     def _any(looks, truth):
-        return looks.astype(np.float32) @ truth.astype(np.float32) > 0
+        return looks @ truth.astype(np.float32) > 0
 
     def _since(self, past, within, left, right):
         found, samples = self._never.copy(), self._samples(1)

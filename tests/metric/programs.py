@@ -94,6 +94,18 @@ class Programs:
         known = ["g", "g", "r", "q"]
         return Program(self._dense, self.facts(2), [rules, [self.rule("h", known, known, 2)]])
 
+    def periodic(self):
+        """g and r each repeat, or last while a guard holds, and h reads them."""
+        rng, lower, rules = self._rng, ["p", "q"], []
+        for head, seed in zip("gr", lower, strict=True):
+            diamond, chance = rng.choice(PREFIXES[2:]), rng.choice([1.0, 0.6]) if self._uncertain else 1.0
+            again = diamond, Range(*[rng.choice([6, 8, 9, 12])] * 2), atom(head, "X")
+            if rng.random() < 0.3:
+                again = "and", (diamond, Range(rng.choice([0, 1]), 1), atom(head, "X")), self.condition(lower, lower, 1)
+            rules += [Rule(atom(head, "X"), atom(seed, "X")), Rule(atom(head, "X"), again, chance)]
+        known = ["g", "g", "r", "r", "q"]
+        return Program(self._dense, self.facts(1), [rules, [self.rule("h", known, known, 2)]])
+
 
 def _renamed(formula):
     if formula[0] == "atom":

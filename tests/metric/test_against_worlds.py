@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import plp
+from plp.engine import Engine
 from tests.metric.oracle import DOMAIN, EIGHTHS, Worlds, atom, holds_at
 from tests.metric.programs import Programs
 
@@ -43,10 +44,10 @@ def check_layered(seed, dense, uncertain):
         check_timeline(kb, program, worlds, relation, -30, 40)
 
 
-def check_recursive(seed, dense, uncertain):
+def check_recursive(seed, dense, uncertain, shape=Programs.recursive):
     """Returns whether plp found a pattern."""
     rng = random.Random(seed)
-    program = Programs(rng, dense=dense, uncertain=min(uncertain, 3), bounded=True).recursive()
+    program = shape(Programs(rng, dense=dense, uncertain=min(uncertain, 3), bounded=True))
     worlds, rules = Worlds(program, -90, 100, cut=True), plp.parse_rules(str(program))
     kb = plp.KnowledgeBase(rules=rules)
     try:
@@ -67,6 +68,14 @@ def test_operators_agree_with_every_world(dense, uncertain):
         check_layered(seed, dense, uncertain)
 
 
+def test_keeping_every_proof_changes_no_number(monkeypatch):
+    ground = Engine.ground
+    monkeypatch.setattr(Engine, "ground", lambda *arguments, **options: ground(*arguments))
+    check_layered(5, False, 3)
+    assert check_recursive(3, True, 0)
+
+
 @pytest.mark.parametrize(("dense", "uncertain"), KINDS)
 def test_recursion_through_time_agrees_with_every_world(dense, uncertain):
-    assert sum(check_recursive(seed, dense, uncertain) for seed in (0, 2)) >= 1
+    assert all(check_recursive(seed, dense, uncertain) for seed in (2, 3))
+    assert check_recursive(1, dense, uncertain, Programs.periodic)

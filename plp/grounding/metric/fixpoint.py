@@ -11,19 +11,18 @@ import numpy as np
 
 from coalesce.arrays import Ints, group_numbers
 from coalesce.periods import cut
-from coalesce.reach import Offset, Reach
-from coalesce.timeline import DENSE_STEP, FUTURE, PAST, is_known
+from coalesce.reach import Reach
+from coalesce.timeline import FUTURE, PAST, is_known
 from plp.grounding.demand import Demand, Demands, Result, Steps, distinct_rows
 from plp.grounding.instances import find_proofs
 from plp.grounding.join import Join
 from plp.grounding.lineage import OR
-from plp.grounding.metric.copies import copied_atom
+from plp.grounding.metric.shortcuts import copied_atom, doubled, self_shifts
 from plp.grounding.metric.solving import Snapshot, apply_operator, possible_heads
 from plp.grounding.metric.spans import Spans, TooManyPeriodsError, Wiring, among, part_of
 from plp.grounding.workspace import Versions, Workspace
-from rewriting.core import ALWAYS, Call, Clause, Operator, Window
+from rewriting.core import ALWAYS, Call, Clause, Window
 from rewriting.model import Predicate
-from rewriting.walk import term_variables
 
 
 class UncertainError(Exception):
@@ -57,7 +56,7 @@ class Fixpoint:
             spans = Spans.empty(member.arity + 2 * (not self.has_periods(member)))
             self._members[member] = _Member(spans, demand, np.zeros(0, np.int32))
             self.publish(member, spans)
-        self._loops = {member: list(self._shifts(member)) for member in members}
+        self._loops = {member: list(self_shifts(self._definitions, member)) for member in members}
 
     def has_periods(self, member: Predicate) -> bool:
         return member in self._definitions.merged or member in self._definitions.operators
@@ -171,7 +170,7 @@ class Fixpoint:
         return Spans.of_all(found)
 
     def _can_copy(self, member: Predicate, call: Call) -> bool:
-        return self.has_periods(member) and self.has_periods(call.predicate) and call.contains_head
+        return self.has_periods(member) and self.has_periods(call.predicate)
 
     def _variants(self, clause: Clause, since: int) -> Iterator[Versions]:
         """For each atom whose relation has changed, the instances in which that atom is new."""
@@ -232,31 +231,15 @@ class Fixpoint:
         self.was_cut[1] |= bool((end != spans.end).any())
         return spans.at(begin, end)
 
-    def _shifts(self, member: Predicate) -> Iterator[Reach]:
-        """The reach of each rule that says no more than `p(X) :- diamond p(X)`."""
-        for clause in self._definitions.clauses.get(member, ()):
-            match clause.body:
-                case [Call(predicate, args)] if args == clause.head.args and len({*term_variables(*args)}) == len(args):
-                    match self._definitions.operators.get(predicate):
-                        case Operator(kind="diamond", sources=[source], reach=Reach(is_regular=True) as reach) if (
-                            source == member
-                        ):
-                            yield reach
-
     def _repeated(self, spans: Spans, reach: Reach) -> Spans:
-        """Such a rule applied twice is the rule with twice its reach, which crosses the window in few steps."""
+        """Under a rule that only shifts its relation. Doubling the shift crosses the window in few steps."""
         while 0 < reach.length <= self.window[1] - self.window[0] and len(spans) <= self._workspace.most_instances:
             moved = self._clipped(spans.at(*reach.touching(spans.begin, spans.end)))
             spans, before = self._finding.disjoint(Spans.of_all([spans, moved])), spans
             if spans.same_as(before):
                 break
-            reach = replace(reach, first=_doubled(reach.first, reach.dense), last=_doubled(reach.last, reach.dense))
+            reach = doubled(reach)
         return spans
-
-
-def _doubled(offset: Offset, dense: bool) -> Offset:
-    """An open end stays one tick off its point."""
-    return offset.plus((offset.ticks + 1) // DENSE_STEP * DENSE_STEP if dense else offset.ticks)
 
 
 def _on_inputs(demand: Demand, own: Demand) -> Demand:
