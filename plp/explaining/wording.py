@@ -54,7 +54,7 @@ class Wording:
         for predicate, group in wanted.items():
             arguments, literals = self._grounder.arguments_of(predicate, 2 * np.array(group))
             for literal, *codes in zip(literals.tolist(), *(column.tolist() for column in arguments), strict=True):
-                if not self._is_repetition(predicate, codes):
+                if literal >> 1 not in self._atoms or not self._is_repetition(predicate, codes):
                     self._atoms[literal >> 1] = self._text(original(predicate), [decode(code) for code in codes])
             for node in set(group) - self._atoms.keys():  # equal facts of a relation that also has rules
                 self._atoms[node] = self.fact(self._lineage.children_of(node)[0] >> 1)[0]

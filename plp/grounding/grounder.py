@@ -60,9 +60,11 @@ class Grounder:
         workspace = self.workspace
         scratch: list[str] = []
         wanted = workspace.database.rows(literals.astype(np.int64)[:, None], scratch)
-        found = workspace.table(predicate).select(f"SEMI JOIN {wanted} AS d ON a.lit = d.k0")
+        tables = workspace.table(predicate), *workspace.spare_tables.get(predicate, ())
+        found = [table.select(f"SEMI JOIN {wanted} AS d ON a.lit = d.k0") for table in tables]
         workspace.database.drop(scratch)
-        return found
+        *arguments, matched = map(np.concatenate, zip(*([*columns, rows] for columns, rows in found), strict=True))
+        return arguments, matched
 
     def close(self) -> None:
         for predicate in self.workspace.definitions.defined():

@@ -1,7 +1,8 @@
 """What the grounding steps share: the tables so far, and how a clause is joined over them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from plp.grounding.expressions import Sql, constant
 from plp.grounding.faults import ExplosionError
 from plp.grounding.join import Join
 from plp.grounding.store import Store
+from plp.grounding.values import is_integer
 from plp.grounding.windows import buckets_for
 from rewriting.core import ALWAYS, Absent, Call, Clause, Core, Window, shares_time
 from rewriting.model import Predicate, Rule
@@ -40,6 +42,8 @@ class Workspace:
         self.most_computing_rounds: int | None = None  # where fewer than usual will do
         self.keeps_proofs = True  # otherwise what metric rules derive for certain is coalesced, and simply TRUE
         self.patterns: dict[Predicate, list[Pattern | None]] = {}  # of the relations that turned out to be periodic
+        self.solved_with: dict[Predicate, list[Predicate]] = {}  # the periodic ones that a recursion took in
+        self.spare_tables: dict[Predicate, list[Table]] = defaultdict(list)  # their atoms as it found them
         self.frame: Frame | None = None  # how far those are written out
         self._tables: dict[Predicate, Table] = {}
 
@@ -54,7 +58,25 @@ class Workspace:
         self.table(predicate).drop()
         self._tables[predicate] = table
 
+    @contextmanager
+    def setting_aside(self, predicates: Sequence[Predicate]) -> Iterator[None]:
+        """Inside, they are grounded afresh. Afterwards they are as they were."""
+        tables = {predicate: self.table(predicate) for predicate in predicates}
+        demands = {predicate: self.demands.pop(predicate, Demands()) for predicate in predicates}
+        patterns = {predicate: self.patterns.pop(predicate) for predicate in predicates if predicate in self.patterns}
+        for predicate in predicates:
+            del self._tables[predicate]
+        yield
+        for predicate in predicates:
+            self.spare_tables[predicate].append(self.table(predicate))
+            self.patterns.pop(predicate, None)
+        self._tables |= tables
+        self.demands |= demands
+        self.patterns |= patterns
+
     def forget(self, predicate: Predicate) -> None:
+        for spare in self.spare_tables.pop(predicate, ()):
+            spare.drop()
         if table := self._tables.pop(predicate, None):
             table.drop()
         self.demands.pop(predicate, None)
@@ -106,7 +128,8 @@ class Workspace:
             values = [constant(code) for code in demand.keys[0].tolist()]
         else:
             alias = join.add_source(keys or self.database.rows(demand.keys, scratch))
-            values = [Sql(f"{alias}.k{index}", demand_column=index) for index in range(len(demand.positions))]
+            whole = [bool(is_integer(column).all()) for column in demand.keys.T]
+            values = [Sql(f"{alias}.k{index}", whole[index], demand_column=index) for index in range(len(whole))]
         for position, value in zip(demand.positions, values, strict=True):
             arg = clause.head.args[position]
             if join.knows(arg) and value.constant is not None and join.scope.value(arg).constant != value.constant:

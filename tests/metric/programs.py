@@ -104,7 +104,11 @@ class Programs:
                 again = "and", (diamond, Range(rng.choice([0, 1]), 1), atom(head, "X")), self.condition(lower, lower, 1)
             rules += [Rule(atom(head, "X"), atom(seed, "X")), Rule(atom(head, "X"), again, chance)]
         known = ["g", "g", "r", "r", "q"]
-        return Program(self._dense, self.facts(1), [rules, [self.rule("h", known, known, 2)]])
+        last = [self.rule("h", known, known, 2)]
+        if rng.random() < 0.3:
+            again = rng.choice(PREFIXES[2:]), Range(*[rng.choice([2, 3, 12])] * 2), atom("h", "X")
+            last = [self.rule("h", known, lower, 1), Rule(atom("h", "X"), again)]
+        return Program(self._dense, self.facts(1), [rules, last])
 
 
 def _renamed(formula):

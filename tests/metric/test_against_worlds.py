@@ -78,4 +78,4 @@ def test_keeping_every_proof_changes_no_number(monkeypatch):
 @pytest.mark.parametrize(("dense", "uncertain"), KINDS)
 def test_recursion_through_time_agrees_with_every_world(dense, uncertain):
     assert all(check_recursive(seed, dense, uncertain) for seed in (2, 3))
-    assert check_recursive(1, dense, uncertain, Programs.periodic)
+    assert check_recursive(KINDS.index((dense, uncertain)), dense, uncertain, Programs.periodic)

@@ -52,6 +52,16 @@ def test_a_pattern_may_run_into_the_past_as_well():
     assert ask(text, "c") == ["[0, 0] every -3", "[1, 1] every 4"]
 
 
+def test_a_recursion_may_read_a_periodic_relation():
+    kb = knowledge(
+        WEEKS + "start :- open, diamondplus[4, 4] open, boxplus[0, 4] open. h :- start. h :- diamondminus[3, 3] h."
+    )
+    assert shown(kb.query("h", at=11)) == ["0"]
+    assert shown(kb.query("h"))[-2:] == ["[9, 10] 0.5", "[12, inf] 0.5"]
+    assert shown(kb.query("h, \\+ open", at=7 * 10**9 + 5)) == ["0.5"]
+    assert "open@[7, 11]" in str(kb.explain("h, open", at=10))
+
+
 def test_the_end_of_what_is_written_out_is_not_taken_for_a_gap():
     rules = "recent :- diamondminus[0, 6] open. late@[0, inf]. lapse :- late, \\+ recent. 0.5 :: x. false :- lapse, x."
     assert ask(WEEKS + rules, "open", at=0) == [f"{2 / 3:.6g}"]
@@ -69,7 +79,7 @@ def test_a_pattern_meets_far_facts():
         ("h@2020-01-15. h :- diamondminus[1m, 1m] h.", "by the calendar"),
         (WEEKS + "h :- boxplus[0, inf] diamondminus[0, 6] open.", "without a bound"),
         (WEEKS + "e@1. h :- e@[T, T], open at T + 700.", "computed"),
-        (WEEKS + "h :- open. h :- diamondminus[3, 3] h.", "a recursion through time"),
+        (WEEKS + "h@5. h :- diamondminus[3, 3] h, \\+ open.", "through a negation"),
         ("h@0. h :- diamondminus[2, 2] h. h@[1, 1] :- h at 1000.", "times of its own"),
     ],
 )

@@ -14,28 +14,17 @@ from plp.grounding.lineage import FALSE
 from plp.grounding.metric.fixpoint import Fixpoint, UncertainError
 from plp.grounding.metric.meanings import Meanings, TooIntricateError
 from plp.grounding.metric.patterns import Pattern, continued, find_pattern, is_constant
+from plp.grounding.metric.repetition import needs_horizon, periodic_sources
 from plp.grounding.metric.solving import extent_of
 from plp.grounding.metric.spans import Spans, TooManyPeriodsError, coalesced
 from plp.grounding.workspace import Workspace
-from rewriting.core import calls, is_internal, shares_time
+from rewriting.core import calls, shares_time
 from rewriting.model import Predicate
-from rewriting.printing import show_relation
 
 MOST_ROUNDS = 5_000
 _ROUNDS_FOR_A_PATTERN = 200  # once wider windows have taken so many more, none is tried
 MOST_WIDENINGS = 8  # each makes the margin around the data four times as wide
 _Sides = list[Pattern | None]  # the past, in mirrored time, and the future
-
-
-def needs_horizon(cause: str, workspace: Workspace, predicates: tuple[Predicate, ...]) -> LimitError:
-    """`cause` has a place for the name of the first of the user's relations."""
-    named = min((predicate for predicate in predicates if not is_internal(predicate)), default=None)
-    origins = (
-        [clause.origin for clause in workspace.definitions.clauses.get(named, ()) if clause.origin] if named else []
-    )
-    advice = "give --horizon A B to cut time there" if workspace.definitions.horizon is None else "narrow the --horizon"
-    name = show_relation(named.name) if named else "the goal"
-    return LimitError(f"{cause.format(name)}; {advice}", origins[-1].place if origins else None)
 
 
 class TimeRecursion:
@@ -59,6 +48,13 @@ class TimeRecursion:
                 workspace.demands[member].take_up(Demand())
         # One demand for each whole relation costs less than one in every round.
         yield from ((predicate, Demand()) for predicate in self._lower if predicate not in self._definitions.inputs)
+        # A periodic relation is only ever written out in part, so it is found again together with what reads it.
+        sources = periodic_sources(workspace, self._lower) if self._moves else []
+        if sources:
+            with workspace.setting_aside(sources):
+                yield from TimeRecursion(workspace, (*sources, *self._members)).solve()
+            workspace.solved_with |= dict.fromkeys(self._members, sources)
+            return
         try:
             try:
                 yield from self._solve(Fixpoint(workspace, self._members, certain=not workspace.keeps_proofs))

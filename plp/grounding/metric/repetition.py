@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from coalesce.errors import LimitError
 from coalesce.reach import Reach
 from coalesce.timeline import DENSE_STEP, FUTURE, PAST
 from plp.grounding.metric.patterns import Pattern
-from plp.grounding.metric.recursion import needs_horizon
 from plp.grounding.metric.solving import extent_of
 from plp.grounding.workspace import Workspace
-from rewriting.core import Call, Clause, Operator, Window, calls, shares_time, tick
+from rewriting.core import Call, Clause, Operator, Window, calls, is_internal, shares_time, tick
 from rewriting.graphs import strong_components
 from rewriting.model import Compare, Const, Predicate, Var
+from rewriting.printing import show_relation
 from rewriting.queries import Query
 
 _SIGNS = (-1, 1)
@@ -72,6 +73,33 @@ class Frame:
         return replace(query, core=replace(query.core, clauses=tuple(map(moved, query.core.clauses))))
 
 
+def needs_horizon(cause: str, workspace: Workspace, predicates: tuple[Predicate, ...]) -> LimitError:
+    """`cause` has a place for the name of the first of the user's relations."""
+    named = min((predicate for predicate in predicates if not is_internal(predicate)), default=None)
+    origins = (
+        [clause.origin for clause in workspace.definitions.clauses.get(named, ()) if clause.origin] if named else []
+    )
+    advice = "give --horizon A B to cut time there" if workspace.definitions.horizon is None else "narrow the --horizon"
+    name = show_relation(named.name) if named else "the goal"
+    return LimitError(f"{cause.format(name)}; {advice}", origins[-1].place if origins else None)
+
+
+def periodic_sources(workspace: Workspace, lower: Sequence[Predicate]) -> list[Predicate]:
+    """What repeats among these, and all that they repeat by, the lowest first. Nothing if any of it can fall."""
+    definitions = workspace.definitions
+    frame = frame_for(workspace, lower) if workspace.patterns else None
+    repeating = frame.repeating if frame else frozenset()
+    components = strong_components(
+        [predicate for predicate in lower if predicate in repeating],
+        lambda predicate: [
+            use.predicate for use in definitions.dependencies.uses[predicate] if use.predicate in repeating
+        ],
+    )
+    found = [member for component in components for member in component]
+    falls = any(use.negated and use.predicate in repeating for p in found for use in definitions.dependencies.uses[p])
+    return [] if falls else found
+
+
 def frame_for(workspace: Workspace, roots: Sequence[Predicate]) -> Frame | None:
     """None if the roots do not depend on anything periodic."""
     return _Survey(workspace).frame(roots)
@@ -87,15 +115,16 @@ class _Survey:
     def frame(self, roots: Sequence[Predicate]) -> Frame | None:
         found: list[list[Pattern]] = [[], []]
         for component in strong_components(roots, self._uses):
-            reads_pattern = any(used in self._repeating for member in component for used in self._uses(member))
-            if reads_pattern and len(component) > 1 and not self._is_instantaneous(component):
-                raise self._refusal("a recursion through time, or with times of its own, reads it")
+            read = self._repeating.intersection(used for member in component for used in self._uses(member))
+            moves = len(component) > 1 and not self._is_instantaneous(component)
+            if moves and not read.issubset(self._workspace.solved_with.get(component[0], ())):
+                raise self._refusal("a recursion through time reads it through a negation or an aggregate")
             for member in component:
                 for side, pattern in enumerate(self._workspace.patterns.get(member, ())):
                     found[side] += [pattern] if pattern else []
             if any(member in self._workspace.patterns for member in component):
                 self._repeating.update(component)
-            elif reads_pattern:
+            elif read and not moves:
                 self._follow(component)
         if not self._repeating:
             return None
