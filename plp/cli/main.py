@@ -14,6 +14,7 @@ import click
 import plp
 from coalesce.errors import Error, Notice
 from plp import progress
+from plp.interrupts import watch_signals
 
 _COMMANDS = ("query", "explain", "coalesce", "debug", "export", "learn", "forecast", "evaluate", "generate", "check")
 _INTERRUPTED = 130
@@ -56,10 +57,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("error: out of memory; with --memory, what does not fit goes to disk", file=sys.stderr)
         return 1
-    except (KeyboardInterrupt, RuntimeError) as error:
-        # Click and DuckDB each turn Ctrl-C into a RuntimeError of their own.
-        if not isinstance(error, KeyboardInterrupt | click.Abort) and str(error) != "Query interrupted":
-            raise
+    except (KeyboardInterrupt, click.Abort):
         print("interrupted", file=sys.stderr)
         return _INTERRUPTED
 
@@ -67,6 +65,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     # Being told to end is like Ctrl-C: workers are stopped and half-written files removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    watch_signals()
     # The matrices here are small, and starting a thread for each core would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(run())

@@ -5,31 +5,21 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, cast
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from coalesce.arrays import Bools, Ints
-from coalesce.errors import LimitError
+from plp.connections import connect, plain_errors
 from plp.grounding.expressions import MACROS, constant
+from plp.interrupts import watched
 
 Columns = list[NDArray[Any]]
 _BATCH_ROWS = 1 << 20
 _MOST_INLINED_ROWS = 64
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    try:
-        yield
-    except duckdb.OutOfMemoryException as error:
-        raise LimitError("grounding ran out of memory; give a larger --memory, or a smaller --depth") from error
-    except duckdb.InterruptException:
-        raise KeyboardInterrupt from None
+_OUT_OF_MEMORY = "grounding ran out of memory; give a larger --memory, or a smaller --depth"
 
 
 def _listed(row: tuple[int | bool, ...]) -> str:
@@ -43,22 +33,19 @@ class Database:
         self.spills = memory is not None
         folder = tempfile.mkdtemp(prefix="plp-")
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        config: dict[str, Any] = {"preserve_insertion_order": False, "temp_directory": folder}
-        if memory is not None:
-            config["memory_limit"] = f"{memory}B"
-        self._connection = duckdb.connect(config=config)
-        self._connection.execute("SET enable_progress_bar = false;" + MACROS)
+        self._connection = connect(folder, memory)
+        self._connection.execute(MACROS)
         self._names = itertools.count()
 
     def new_name(self) -> str:
         return f"t{next(self._names)}"
 
     def run(self, sql: str) -> None:
-        with _plain_errors():
+        with plain_errors(self._connection, _OUT_OF_MEMORY):
             self._connection.execute(sql)
 
     def fetch(self, sql: str) -> Columns:
-        with _plain_errors():
+        with plain_errors(self._connection, _OUT_OF_MEMORY):
             return cast(Columns, list(self._connection.execute(sql).fetchnumpy().values()))
 
     def batches(self, sql: str) -> Iterator[Columns]:
@@ -66,7 +53,7 @@ class Database:
         if not self.spills:
             yield self.fetch(sql)
             return
-        with _plain_errors(), self._connection.cursor() as cursor:
+        with watched(self._connection.cursor()) as cursor, plain_errors(cursor, _OUT_OF_MEMORY):
             for batch in cursor.sql(sql).to_arrow_reader(_BATCH_ROWS):
                 yield [column.to_numpy(zero_copy_only=False) for column in batch.columns]
 
@@ -97,7 +84,8 @@ class Database:
         try:
             likeness = "jaro_winkler_similarity(lower(name), lower($1)) + contains(lower(name), lower($1))::INT"
             sql = f"SELECT name FROM incoming ORDER BY {likeness} DESC, name LIMIT 100"
-            return [row[0] for row in self._connection.execute(sql, [name]).fetchall()]
+            with plain_errors(self._connection, _OUT_OF_MEMORY):
+                return [row[0] for row in self._connection.execute(sql, [name]).fetchall()]
         finally:
             self._connection.unregister("incoming")
 
@@ -113,7 +101,7 @@ class Table:
     """
 
     def __init__(self, database: Database, arity: int) -> None:
-        self._database, self.arity = database, arity
+        self.database, self.arity = database, arity
         self._name = database.new_name()
         self._created = False
         self._pending: list[Columns] = []
@@ -125,13 +113,13 @@ class Table:
             self._pending.append([*arguments, literals.astype(np.int32, copy=False), sure])
             self.size += len(literals)
             self.all_sure = self.all_sure and bool(sure.all())
-            if self._database.spills:
+            if self.database.spills:
                 self.sql()
 
     def sql(self) -> str:
         if self._pending or not self._created:
             names = [*(f"c{index}" for index in range(self.arity)), "lit", "sure"]
-            self._database.store(self._name, dict(zip(names, self._joined(), strict=True)), create=not self._created)
+            self.database.store(self._name, dict(zip(names, self._joined(), strict=True)), create=not self._created)
             self._created, self._pending = True, []
         return self._name
 
@@ -152,9 +140,9 @@ class Table:
         """Sorted by arguments. The restriction is SQL that follows `FROM table AS a`."""
         columns = "".join(f"a.c{index}, " for index in range(self.arity))
         sql = f"SELECT {columns} a.lit FROM {self.sql()} AS a {restriction} ORDER BY ALL"
-        *arguments, literals = self._database.fetch(sql)
+        *arguments, literals = self.database.fetch(sql)
         return arguments, literals
 
     def drop(self) -> None:
         if self._created:
-            self._database.drop([self._name])
+            self.database.drop([self._name])

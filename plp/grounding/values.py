@@ -43,7 +43,8 @@ def is_integer(codes: Ints) -> Bools:
 
 def numbers(codes: Ints) -> Floats:
     """The numeric value of each code, and NaN for a name."""
-    floats = np.ascontiguousarray(codes, np.int64).view(np.float64) + 0.0
+    with np.errstate(invalid="ignore"):  # the bits of a negative integer can be a signalling NaN
+        floats = np.ascontiguousarray(codes, np.int64).view(np.float64) + 0.0
     result = np.where(is_integer(codes), codes, floats)
     return np.where((codes == FUTURE) | (codes == PAST), np.copysign(np.inf, codes), result)
 

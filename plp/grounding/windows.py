@@ -11,7 +11,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from coalesce.timeline import FUTURE, PAST
-from plp.grounding.database import Database, Table
+from plp.grounding.database import Table
 from plp.grounding.distances import Distances, implied_bounds
 from plp.grounding.join import Join
 from rewriting.core import Call, Clause
@@ -88,11 +88,12 @@ def _limits(call: Call, anchor: Var, distances: Distances) -> tuple[_Limit, _Lim
 
 def _extent(table: Table) -> _Extent:
     if table not in _extents or _extents[table].rows != table.size:
-        _extents[table] = _measure(table._database, table)
+        _extents[table] = _measure(table)
     return _extents[table]
 
 
-def _measure(database: Database, table: Table) -> _Extent:
+def _measure(table: Table) -> _Extent:
+    database = table.database
     begin, end = f"c{table.arity - 2}", f"c{table.arity - 1}"
     early, late = f"nullif({begin}, {PAST})", f"nullif({end}, {FUTURE})"
     ticks = f"coalesce(least(min({early}), min({late})), 0), coalesce(greatest(max({early}), max({late})), 0)"

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 
 from coalesce.arrays import run_starts, sort_order
-from coalesce.errors import LimitError
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST
+from plp.connections import connect, plain_errors
 
 Database = duckdb.DuckDBPyConnection
 
@@ -33,21 +33,11 @@ def database(facts: FactTable) -> Iterator[Database]:
     """A private database with the table `fact(r, s, o, b, e)`."""
     with (
         tempfile.TemporaryDirectory(prefix="plp-") as spill,
-        duckdb.connect(config={"temp_directory": spill, "preserve_insertion_order": False}) as db,
+        connect(spill) as db,
+        plain_errors(db, "counting the rules ran out of memory: ask for fewer or shorter rules"),
     ):
-        db.execute("SET enable_progress_bar = false")
-        try:
-            store_facts(db, "fact", facts)
-            yield db
-        except duckdb.OutOfMemoryException as error:
-            raise LimitError("counting the rules ran out of memory: ask for fewer or shorter rules") from error
-        except duckdb.InterruptException:
-            raise KeyboardInterrupt from None
-        except RuntimeError as error:
-            # DuckDB reports Ctrl-C as an error of its own.
-            if isinstance(error.__cause__, KeyboardInterrupt):
-                raise KeyboardInterrupt from None
-            raise
+        store_facts(db, "fact", facts)
+        yield db
 
 
 def store(db: Database, name: str, /, **columns: Any) -> None:

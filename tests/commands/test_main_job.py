@@ -120,15 +120,16 @@ def test_amies_rules_on_yago():
     assert {0.9, round(0.9 * 0.975480451, 9), round(0.9 + 0.1 * 0.9 * 0.975480451, 9)} <= found
 
 
-def test_ctrl_c_inside_duckdb_is_no_traceback():
+def test_ctrl_c_stops_a_join_that_would_take_hours():
     code = """
-import duckdb, signal, plp.knowledge_base, plp.cli.main
-connection = duckdb.connect()
-def endless(*arguments):
-    signal.setitimer(signal.ITIMER_REAL, 0.3)
-    connection.execute("SELECT sum(hash(range)) FROM range(5_000_000_000)").fetchall()
-signal.signal(signal.SIGALRM, signal.default_int_handler)
+import os, signal, sys, threading, plp.knowledge_base, plp.cli.main
+def endless(engine, request):
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    engine.store.database.fetch("SELECT sum(hash(range)) FROM range(5_000_000_000_000)")
+signal.signal(signal.SIGINT, signal.default_int_handler)
 plp.knowledge_base.answer_table = endless
-print(plp.cli.main.run(["query", "examples/jordan/facts.csv", "-q", "playsfor(X, Y)"]))
+sys.argv[1:] = ["query", "examples/jordan/facts.csv", "-q", "playsfor(X, Y)"]
+plp.cli.main.main()
 """
-    assert python(code) == "130\n"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT, timeout=120)
+    assert (done.returncode, done.stderr.strip()) == (130, "interrupted")

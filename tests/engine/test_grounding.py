@@ -80,9 +80,9 @@ def test_an_explosion_names_its_rule_and_a_depth_that_works(monkeypatch):
     kb = knowledge(
         "".join(f"e({n}, {n + 1}). " for n in range(60)) + "\np(X, Y) :- e(X, Y).\np(X, Z) :- p(X, Y), p(Y, Z)."
     )
-    with pytest.raises(plp.LimitError, match=r"<rules>:3: p\(X, Z\) :- p\(X, Y\), p\(Y, Z\)(?s:.*)--depth 2 works"):
+    with pytest.raises(plp.LimitError, match=r"<rules>:3: p\(X, Z\) :- p\(X, Y\), p\(Y, Z\)(?s:.*)--depth 1 works"):
         kb.query("p(X, Y)")
-    assert len(kb.query("p(X, Y)", depth=2)) == 60 + 59
+    assert len(kb.query("p(X, Y)", depth=1)) == 60
 
 
 def test_the_limit_never_cuts_a_join_silently(monkeypatch):

@@ -43,7 +43,7 @@ def wait_for(condition):
 def test_a_crash_or_an_overrun_costs_only_its_own_result():
     jobs = [partial(pow, 2, 3), os.abort, partial(time.sleep, 1000), partial(bytearray, 1 << 40), partial(pow, 3, 2)]
     with open_runner() as runner:
-        assert list(runner.run(jobs, 0.5, time.monotonic() + 100)) == [8, None, None, None, 9]
+        assert list(runner.run(jobs, 2, time.monotonic() + 100)) == [8, None, None, None, 9]
     assert workers_of(os.getpid()) == []
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from coalesce.errors import InputError, LimitError, Notice
 from rewriting.model import OutsideFragmentError
+from tests.asking import ROOT
 from translators.language.parser import parse_program
 
 
@@ -107,9 +108,7 @@ with problog_environment():
     assert all(now != then for now, then in zip(state(), before))
 assert state() == before
 """
-    subprocess.run(
-        [sys.executable, "-c", script], check=True, env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT, env={"PATH": os.defpath})
 
 
 def test_a_learners_declarations_are_skipped():
