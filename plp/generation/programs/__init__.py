@@ -1,0 +1,1 @@
+"""Random DatalogMTL programs, with facts that make every rule fire."""
