@@ -260,14 +260,26 @@ class KnowledgeBase:
         from plp.learning.api import learn
 
         train, valid = self._engines.training_facts(self._reading)
-        return learn(train, valid, kind=kind, inputs=self._inputs.sources, **options)
+        return learn(train, valid, kind=kind, inputs=self._inputs.sources, models=self._inputs.models, **options)
 
-    def forecast(self, goal: str, **options: Any) -> pd.DataFrame:
+    def forecast(
+        self,
+        goal: str,
+        *,
+        at: Time,
+        top: int | None = 10,
+        reasons: int = 3,
+        window: int | str | None = None,
+        alpha: float = 0.5,
+        decay: float = 0.1,
+        stop_after: int = 20,
+    ) -> pd.DataFrame:
         """Candidates for the goal's variable, ranked by score, from the facts before `at`."""
         from plp.forecasting.api import forecast
 
         facts = discrete_facts(self._engines.facts_only(self._reading), "forecast")
-        return forecast(facts, self._inputs.program, goal, **options)
+        scoring: dict[str, Any] = {"window": window, "alpha": alpha, "decay": decay, "stop_after": stop_after}
+        return forecast(facts, self._inputs.program, goal, at=at, top=top, reasons=reasons, **scoring)
 
     def _settings(self, budget: float, exact: bool, seed: int, scheduler: str | None) -> Settings:
         check_number("budget", budget, 0)

@@ -14,16 +14,18 @@ def _lengths(context: click.Context, parameter: click.Parameter, text: str | Non
 
 @click.command(short_help="Learn rules or constraints from facts.")
 @shared.facts
-@click.option("--kind", type=click.Choice(["horn", "constraints", "walks", "recency"]), help="What to learn.")
+@click.option("--kind", type=click.Choice(["horn", "constraints", "walks", "recency", "events"]), help="What to learn.")
 @click.option("--score", metavar="RULES", help="Learn nothing new: estimate the confidences of these rules.")
 @click.option("-o", "--output", metavar="FILE", default="-", help="The rule file.  [default: standard output]")
-@click.option("--min-confidence", type=float, metavar="P", help="[default: horn 0, constraints 0.85, walks 0.01]")
-@click.option("--min-support", type=int, metavar="N", help="[default: horn 2, constraints 20, walks 1]")
+@click.option(
+    "--min-confidence", type=float, metavar="P", help="[default: horn 0, constraints 0.85, walks 0.01, events 0.5]"
+)
+@click.option("--min-support", type=int, metavar="N", help="[default: horn 2, constraints 20, walks 1, events 20]")
 @click.option("--ignore-time", is_flag=True, help="horn, --score: count as if every fact held always, as AMIE does.")
 @click.option(
     "--confidence", type=click.Choice(["std", "pca"]), help="horn, --score: which is the probability.  [default: std]"
 )
-@click.option("--max-atoms", type=int, metavar="N", help="horn: the most atoms in a body, up to 3.  [default: 2]")
+@click.option("--max-atoms", type=int, metavar="N", help="The most atoms in a body.  [default: horn 2, events 3]")
 @click.option("--min-pca-confidence", type=float, metavar="P", help="horn.  [default: 0.1]")
 @click.option("--min-head-coverage", type=float, metavar="P", help="horn.  [default: 0.01]")
 @click.option("--lengths", callback=_lengths, metavar="LIST", help="walks: their lengths.  [default: 1,2,3]")
@@ -33,6 +35,11 @@ def _lengths(context: click.Context, parameter: click.Parameter, text: str | Non
     type=click.Choice(["exponential", "uniform"]),
     help="walks: how the next edge is drawn.  [default: exponential]",
 )
+@click.option("--max-nodes", type=int, metavar="N", help="events: the most entities in a pattern.  [default: 4]")
+@click.option("--max-window", metavar="LENGTH", help="events: the longest window, such as 14d.  [default: 20 ticks]")
+@click.option("--search", type=click.Choice(["creator", "levelwise"]), help="events.  [default: creator]")
+@click.option("--rounds", type=int, metavar="N", help="events: of the creator.  [default: 25]")
+@click.option("--samples", type=int, metavar="N", help="events: the bodies to score in each round.  [default: 250]")
 @shared.seed
 @shared.reading_facts
 def command(**options: Any) -> None:

@@ -1,6 +1,7 @@
 """What the learners of forecasting rules share: their input, and the form of the rules that they write."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -54,10 +55,22 @@ def next_tick_rule(
     dated = [Atom(atom.relation, atom.args, Interval(time, ANY)) for atom, time in zip(body, times, strict=True)]
     order = [Compare("=<", earlier, later) for earlier, later in pairwise(times) if ordered]
     last = times[-1] if ordered else latest_of(times)
-    tick = Duration(1, timeline.unit) if timeline.has_dates else Const(1)
     then = Var("T")
     return Rule(
         (Head(Atom(head.relation, head.args, Interval(then, then)), Const(confidence)),),
-        And((*dated, *order, Compare("is", then, Op("+", (last, tick))))),
+        And((*dated, *order, Compare("is", then, Op("+", (last, _one_tick(timeline)))))),
         notes=notes,
     )
+
+
+def with_unit(rule: Rule, timeline: Timeline) -> Rule:
+    """A walk read from TLogic's file steps by a tick of any timeline, which a rule file can say only with a unit."""
+    match rule.body:
+        case And((*parts, Compare("is", then, Op("+", (last, Const(1)))))) if rule.notes.get("kind") == "walk":
+            step = Compare("is", then, Op("+", (last, _one_tick(timeline))))
+            return replace(rule, body=And((*parts, step)), in_ticks=False)
+    return rule
+
+
+def _one_tick(timeline: Timeline) -> Term:
+    return Duration(1, timeline.unit) if timeline.has_dates else Const(1)

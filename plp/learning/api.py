@@ -11,6 +11,7 @@ from coalesce.timeline import FUTURE, PAST
 from plp.arguments import check_choice, check_count, check_number, flag
 from plp.learning.horn.measures import CONFIDENCES
 from plp.learning.rule_file import rule_file
+from plp.models import Model
 from rewriting.model import Program
 from translators.facts.times import REVERSED
 from translators.options import ReadOptions
@@ -19,7 +20,7 @@ from translators.reading import read
 
 
 class Learner(NamedTuple):
-    """Its function takes the facts, and as keywords its options. It may also ask for `valid` and `seed`."""
+    """Its function takes the facts, and as keywords its options. It may also ask for `valid`, `seed` and `models`."""
 
     module: str
     function: str
@@ -37,6 +38,7 @@ LEARNERS = {
     "constraints": Learner("constraints", "learn_constraints", "lower --min-support or --min-confidence"),
     "walks": Learner("walks", "learn_walks"),
     "recency": Learner("recency", "learn_recency"),
+    "events": Learner("events.api", "learn_events", "lower --min-support or --min-confidence, or widen --max-window"),
 }
 _SCORER = Learner("scoring.rescoring", "rescore")
 
@@ -50,6 +52,7 @@ def learn(
     seed: int = 0,
     output: PathName | None = None,
     inputs: Iterable[object] = (),
+    models: Mapping[str, Model] | None = None,
     **options: Any,
 ) -> Program:
     """Learn rules of this kind, or estimate the confidences of those in `score`. None is an option's default."""
@@ -61,7 +64,7 @@ def learn(
     task = f"--kind {kind}" if score is None else "--score"
     function = learner.load()
     given = {name: value for name, value in options.items() if value is not None and value is not False}
-    keywords = _keywords(function, given, {"valid": valid, "seed": seed}, task)
+    keywords = _keywords(function, given, {"valid": valid, "seed": seed, "models": models or {}}, task)
     scored = list(score) if isinstance(score, list | tuple) else [score]
     inputs = [*inputs, *scored]
     if output is not None:

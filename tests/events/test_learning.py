@@ -9,7 +9,7 @@ import plp
 from plp.cli.main import run
 from plp.learning.events import graph
 from plp.learning.events.api import learn_events
-from plp.learning.events.scoring import count_events
+from plp.learning.scoring.events import count_events
 from rewriting.model import Program
 from rewriting.printing import show_rule
 from tests.events import matcher

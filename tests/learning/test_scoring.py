@@ -1,3 +1,6 @@
+import json
+
+import pandas as pd
 import pytest
 
 import plp
@@ -103,3 +106,20 @@ def test_walk_rules_are_counted_as_their_learner_counts():
     learned = learn(table(rows), kind="walks", lengths=(1, 2))
     assert len(learned.rules) > 3
     assert list(map(counts, learn(table(rows), score=learned).rules)) == list(map(counts, learned.rules))
+
+
+def test_a_model_decides_in_any_scored_rule():
+    facts = pd.DataFrame([("a", "p", "b"), ("c", "p", "d"), ("a", "q", "b")], columns=["subject", "relation", "object"])
+    kb = plp.KnowledgeBase(facts, models={"good": lambda batch: batch[0].map({"a": 0.6, "c": 0.4})})
+    rules = kb.learn(score=plp.parse_rules("0.5 :: q(X, Y) :- p(X, Y), good(X).")).rules
+    assert (rules[0].notes["body_support"], rules[0].notes["support"]) == (1, 1)
+
+
+def test_tlogics_own_file_is_scored_into_rules_that_open_again(tmp_path):
+    (tmp_path / "relation2id.json").write_text('{"ask": 0, "answer": 1}')
+    rule = {"head_rel": 1, "body_rels": [0], "var_constraints": [], "conf": 0.1, "rule_supp": 1, "body_supp": 10}
+    (tmp_path / "rules.json").write_text(json.dumps({"1": [rule]}))
+    rows = [("a", "ask", "b", "2020-01-01"), ("a", "answer", "b", "2020-01-05"), ("c", "ask", "d", "2020-01-02")]
+    facts = pd.DataFrame(rows, columns=["subject", "relation", "object", "time"])
+    plp.KnowledgeBase(facts).learn(score=tmp_path / "rules.json", output=tmp_path / "scored.pl")
+    assert plp.KnowledgeBase(facts, tmp_path / "scored.pl").query("answer(c, d)", at="2020-01-03").probability[0] == 0.5

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from coalesce.facts import FactTable
-from plp.learning.scoring.grounded import lowered_on, violations
+from plp.learning.scoring.grounded import Models, lowered_on, violations
 from plp.learning.scoring.plain import conjuncts, is_inequality
 from rewriting.model import And, Atom, Body, Compare, Program, Rule
 from rewriting.walk import atoms, variables
 
 
-def count_constraints(facts: FactTable, constraints: Sequence[Rule], context: Program) -> Iterator[tuple[int, int]]:
+def count_constraints(
+    facts: FactTable, constraints: Sequence[Rule], context: Program, models: Models
+) -> Iterator[tuple[int, int]]:
     """For each, the number of facts that it checks, and of those that are in no violation."""
-    lowered = lowered_on(facts, context)
+    lowered = lowered_on(facts, context, models)
     defined = {predicate.name for predicate in lowered.signatures.defined}
     named = {
         atom.relation: name
@@ -22,7 +24,7 @@ def count_constraints(facts: FactTable, constraints: Sequence[Rule], context: Pr
         for atom in atoms(rule.body)
         if (name := lowered.spelling.match(atom.relation) or atom.relation) in defined
     }
-    found = violations(facts, [*constraints, *(_occasions(rule, named) for rule in constraints)], context)
+    found = violations(facts, [*constraints, *(_occasions(rule, named) for rule in constraints)], context, models)
     for number, rule in enumerate(constraints):
         tabled = [named[atom.relation] for atom in atoms(rule.body) if named.get(atom.relation) in facts.relations]
         own = facts.relation[found.fact] == (facts.relations.index(tabled[0]) if tabled else -1)

@@ -1,19 +1,12 @@
 """The paper's support and confidence of any event rule, by the grounder."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
-import numpy as np
-
-from coalesce.arrays import Floats, Ints
 from coalesce.facts import FactTable
-from plp.engine import Engine
 from plp.forecasting.anchors import anchor_position
-from plp.grounding.values import Symbols
-from plp.models import Model
+from plp.learning.scoring.grounded import Models, grounded_for_certain
 from rewriting.core import Core, internal
-from rewriting.lowering import Vocabulary, lower
 from rewriting.model import And, At, Atom, Head, Interval, Program, Rule
 from rewriting.normalize import normalize
 from rewriting.walk import time_terms, variables
@@ -22,19 +15,13 @@ _RULES_AT_ONCE = 100  # their lineage is dropped together
 
 
 def count_events(
-    facts: FactTable, rules: Sequence[Rule], context: Program, models: Mapping[str, Model]
+    facts: FactTable, rules: Sequence[Rule], context: Program, models: Models
 ) -> Iterator[tuple[int, int]]:
     """For each rule, the anchor facts with a match; and those with a match whose head occurs inside its window."""
-    certain = replace(facts, probability=np.ones(len(facts)))
-    vocabulary = Vocabulary(
-        frozenset(facts.relations), frozenset(facts.dated_relations()), facts.timeline, frozenset(models)
-    )
     for first in range(0, len(rules), _RULES_AT_ONCE):
         pairs = [_counters(rule, number) for number, rule in enumerate(rules[first : first + _RULES_AT_ONCE])]
-        lowered = lower(replace(context, rules=(*context.rules, *sum(pairs, ()))), vocabulary)
-        engine = Engine([certain], lowered, per_binding=False, policy=None, memory=None, models=models)
-        engine.store.models = {name: partial(_decided, model) for name, model in engine.store.models.items()}
-        with engine.ground([], []) as ground:
+        program = replace(context, rules=(*context.rules, *sum(pairs, ())))
+        with grounded_for_certain(facts, program, models) as (_, ground):
             for pair in pairs:
                 with ground.grounder.extended(Core()):  # each rule gets the whole limit on instances
                     heads = (rule.heads[0].atom.predicate for rule in pair)
@@ -56,8 +43,3 @@ def _counters(rule: Rule, number: int) -> tuple[Rule, Rule]:
         return replace(rule, heads=(Head(counted),), body=And((*parts, *more)))
 
     return counter("matched"), counter("confirmed", occurs)
-
-
-def _decided(model: Callable[[Ints, Symbols], Floats], keys: Ints, symbols: Symbols) -> Floats:
-    """The paper's models are classifiers."""
-    return (model(keys, symbols) >= 0.5).astype(np.float64)

@@ -1,24 +1,29 @@
 """What needs the grounder: the predictions of any rule, and the facts that break any constraint."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from coalesce.arrays import Ints, group_numbers, ranges
+from coalesce.arrays import Floats, Ints, group_numbers, ranges
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST
 from plp.engine import Engine, Ground
 from plp.grounding.store import FIRST_FACT
+from plp.grounding.values import Symbols
 from plp.learning.database import Database, store
 from plp.learning.horn.measures import Measures
 from plp.learning.scoring.counts import measure
+from plp.models import Model
 from rewriting.core import Clause, internal
 from rewriting.lowering import Lowered, Vocabulary, lower
 from rewriting.model import FALSE, Atom, Head, Predicate, Program, Rule
 from rewriting.signatures import with_times
+
+Models = Mapping[str, Model] | None
 
 
 class Violations(NamedTuple):
@@ -29,23 +34,30 @@ class Violations(NamedTuple):
     fact: Ints
 
 
-def lowered_on(facts: FactTable, program: Program) -> Lowered:
-    return lower(program, Vocabulary(frozenset(facts.relations), frozenset(facts.dated_relations()), facts.timeline))
+def lowered_on(facts: FactTable, program: Program, models: Models = None) -> Lowered:
+    names = frozenset(facts.relations), frozenset(facts.dated_relations())
+    return lower(program, Vocabulary(*names, facts.timeline, frozenset(models or ())))
 
 
 @contextmanager
-def _grounded(facts: FactTable, program: Program) -> Iterator[tuple[Lowered, Ground]]:
-    """With every fact certain, the atoms that can hold are those that do."""
-    lowered = lowered_on(facts, program)
+def grounded_for_certain(facts: FactTable, program: Program, models: Models) -> Iterator[tuple[Lowered, Ground]]:
+    """With every fact certain, and each model saying yes from 0.5, the atoms that can hold are those that do."""
+    lowered = lowered_on(facts, program, models)
     certain = replace(facts, probability=np.ones(len(facts)))
-    with Engine([certain], lowered, per_binding=False, policy=None, memory=None).ground([], []) as ground:
+    engine = Engine([certain], lowered, per_binding=False, policy=None, memory=None, models=models)
+    engine.store.models = {name: partial(_decided, model) for name, model in engine.store.models.items()}
+    with engine.ground([], []) as ground:
         yield lowered, ground
 
 
-def violations(facts: FactTable, constraints: Sequence[Rule], context: Program) -> Violations:
+def _decided(model: Callable[[Ints, Symbols], Floats], keys: Ints, symbols: Symbols) -> Floats:
+    return (model(keys, symbols) >= 0.5).astype(np.float64)
+
+
+def violations(facts: FactTable, constraints: Sequence[Rule], context: Program, models: Models = None) -> Violations:
     """The facts must be distinct. `context` holds the definitions that the constraints use."""
     hard = [replace(rule, heads=(Head(FALSE),)) for rule in constraints]
-    with _grounded(facts, replace(context, rules=(*context.rules, *hard))) as (_, ground):
+    with grounded_for_certain(facts, replace(context, rules=(*context.rules, *hard)), models) as (_, ground):
         lineage, gates = ground.grounder.lineage, ground.violations >> 1
         starts, origins = lineage.blocks()
         numbers = {id(rule): number for number, rule in enumerate(hard)}
@@ -58,16 +70,19 @@ def violations(facts: FactTable, constraints: Sequence[Rule], context: Program) 
     return Violations(constraint[violation[is_fact]], violation[is_fact], rows[is_fact])
 
 
-def measure_rules(db: Database, facts: FactTable, rules: Sequence[Rule], context: Program) -> Iterator[Measures]:
+def measure_rules(
+    db: Database, facts: FactTable, rules: Sequence[Rule], context: Program, models: Models
+) -> Iterator[Measures]:
     """Each body is grounded under a head of its own, so that no rule feeds on what another predicts."""
-    given = lowered_on(facts, context)
+    given = lowered_on(facts, context, models)
     heads = [given.signatures.fold_times(_respelt(rule.heads[0].atom, given)) for rule in rules]
     names = [internal(f"predicted{number}", 0).name for number in range(len(rules))]
     renamed = [
         replace(rule, heads=(Head(replace(head, relation=name)),))
         for rule, head, name in zip(rules, heads, names, strict=True)
     ]
-    with _grounded(facts, replace(context, rules=(*context.rules, *renamed))) as (lowered, ground):
+    program = replace(context, rules=(*context.rules, *renamed))
+    with grounded_for_certain(facts, program, models) as (lowered, ground):
         for head, name in zip(heads, names, strict=True):
             predicted = _atoms(ground, lowered, Predicate(name, len(head.args)))
             known = _atoms(ground, lowered, head.predicate)

@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 
 from coalesce.errors import InputError, counted, notify
 from coalesce.facts import FactTable
+from plp.forecasting.anchors import is_event_rule
 from plp.learning.database import countable, database
 from plp.learning.horn.measures import Measures, rounded
 from plp.learning.scoring.constraints import count_constraints
 from plp.learning.scoring.counts import measure_plain
+from plp.learning.scoring.events import count_events
 from plp.learning.scoring.grounded import measure_rules
 from plp.learning.scoring.plain import as_plain
+from plp.models import Model
 from plp.progress import progress
 from rewriting.model import TRUE, Const, Program, Rule
 from rewriting.spelling import Spelling
@@ -26,29 +29,41 @@ _NOT_SCORED = {
 
 
 def rescore(
-    train: FactTable, program: Program, *, seed: int = 0, ignore_time: bool = False, confidence: str = "std"
+    train: FactTable,
+    program: Program,
+    *,
+    seed: int = 0,
+    models: Mapping[str, Model] | None = None,
+    ignore_time: bool = False,
+    confidence: str = "std",
 ) -> Program:
     if program.foreign:
         raise program.foreign[0].cause
+    if any(rule.in_ticks and rule.notes.get("kind") == "walk" for rule in program.rules):
+        from plp.forecasting.writing import with_unit
+
+        program = replace(
+            program, rules=tuple(with_unit(r, train.timeline) if r.in_ticks else r for r in program.rules)
+        )
     goals = (*program.queries, *program.evidence)
     if any(rule.in_ticks for rule in program.rules) or any(goal.when or goal.in_ticks for goal in goals):
         raise InputError("only an export can write the times in this file: score the rules that it was made from")
     facts = countable(train, ignore_time=ignore_time)
-    sorts = _sort_rules(program.rules, Spelling(facts.relations))
+    sorts = _sort_rules(program.rules, Spelling(facts.relations), by_anchor=confidence == "std" and not ignore_time)
     if len(sorts["context"]) == len(program.rules):
         raise InputError(
             "nothing to score: give rules with a probability, rules for the facts' relations, or constraints"
         )
     context = [_certain(program.rules[index]) for index in sorts["context"]]
-    scorer = _Scorer(
-        facts, Program(tuple(context), temporal=program.temporal, timeline=program.timeline), confidence, seed
-    )
+    definitions = Program(tuple(context), temporal=program.temporal, timeline=program.timeline)
+    scorer = _Scorer(facts, definitions, confidence, seed, models or {})
     rules = list(program.rules)
     counters = {
         "plain": scorer.plain,
         "grounded": scorer.grounded,
         "constraint": scorer.constraints,
         "walk": scorer.walks,
+        "event": scorer.events,
     }
     for sort, count in counters.items():
         if chosen := sorts[sort]:
@@ -64,7 +79,7 @@ def rescore(
     return replace(program, rules=tuple(rules), sources=())
 
 
-def _sort_rules(rules: Sequence[Rule], tabled: Spelling) -> dict[str, list[int]]:
+def _sort_rules(rules: Sequence[Rule], tabled: Spelling, *, by_anchor: bool) -> dict[str, list[int]]:
     """Facts, and certain rules for relations that have no facts, are the context in which the others are counted."""
     stated = {rule.heads[0].atom.relation for rule in rules if rule.body == TRUE}
 
@@ -84,6 +99,8 @@ def _sort_rules(rules: Sequence[Rule], tabled: Spelling) -> dict[str, list[int]]
             return "other"
         if rule.is_constraint or rule.notes.get("kind") == "walk":
             return "constraint" if rule.is_constraint else "walk"
+        if by_anchor and is_event_rule(rule):
+            return "event"
         plain = as_plain(rule)
         if plain is None or any(edge and in_context.match(edge[1]) for edge in (plain.head, *plain.body)):
             return "grounded"
@@ -114,6 +131,7 @@ class _Scorer:
     context: Program
     confidence: str
     seed: int
+    models: Mapping[str, Model]
 
     def plain(self, rules: list[Rule]) -> Iterator[Estimate]:
         plain = [found for rule in rules if (found := as_plain(rule))]
@@ -121,10 +139,10 @@ class _Scorer:
 
     def grounded(self, rules: list[Rule]) -> Iterator[Estimate]:
         with database(self.facts) as db:
-            yield from self._measured(measure_rules(db, self.facts, rules, self.context))
+            yield from self._measured(measure_rules(db, self.facts, rules, self.context, self.models))
 
     def constraints(self, rules: list[Rule]) -> Iterator[Estimate]:
-        counts = count_constraints(self.facts, rules, self.context)
+        counts = count_constraints(self.facts, rules, self.context, self.models)
         for rule, (share, notes) in zip(rules, _shares(counts), strict=True):
             # No exception so far is no reason to make a soft constraint hard.
             stays_soft = share == 1 and rule.heads[0].probability not in (None, Const(1), Const(1.0))
@@ -134,6 +152,9 @@ class _Scorer:
         from plp.learning.scoring.walks import count_walks
 
         return _shares(count_walks(self.facts, rules, self.seed))
+
+    def events(self, rules: list[Rule]) -> Iterator[Estimate]:
+        return _shares(count_events(self.facts, rules, self.context, self.models))
 
     def _measured(self, measured: Iterable[Measures]) -> Iterator[Estimate]:
         return ((measures.confidence(self.confidence), measures.notes()) for measures in measured)
