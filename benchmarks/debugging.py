@@ -1,28 +1,23 @@
 """Time `plp debug` beside `problog mpe` and pslpython, and score it on injected noise.
 
-python benchmarks/debugging.py football FOLDER    TeCoRe's footballers: noise-0.csv, noise-10.csv and noise-100.csv
-python benchmarks/debugging.py files ARGUMENT...  time and peak memory of `plp debug ARGUMENT...`
+python -m benchmarks.debugging football FOLDER    TeCoRe's footballers: noise-0.csv, noise-10.csv and noise-100.csv
+python -m benchmarks.debugging files ARGUMENT...  time and peak memory of `plp debug ARGUMENT...`
 """
 
 import argparse
 import itertools
 import json
-import os
 import re
-import signal
-import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from benchmarks.timing import Timing, time_peer, time_plp
 
 COLUMNS = ["subject", "relation", "object", "begin", "end", "probability"]
 CONSTRAINTS = """\
@@ -33,36 +28,6 @@ false :- hasBirthdate(X, _)@[B, _], playsFor(X, _)@[S, _], known(B), known(S), S
 PLAYERS = (2, 4, 8, 16, 100, 1000, None)
 ENGINES = ((), ("--backend", "psl"), ("--backend", "psl", "--loss", "squared"))
 Pairs = list[tuple[Any, Any]]
-PLP = (sys.executable, "-m", "plp", "debug")
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    cpu_seconds: float
-    gibibytes: float  # the peak of the largest process
-    output: str
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} CPU s)"
-
-
-def run(command: Sequence[object], limit: float = 3600) -> Run | None:
-    """As a whole process, with its children. None if it takes longer than the limit."""
-    with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, start_new_session=True)
-        timer = threading.Timer(limit, os.killpg, [process.pid, signal.SIGKILL])
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        timer.cancel()
-        seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        if seconds >= limit:
-            return None
-        if process.returncode:
-            sys.exit(output.read())
-        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20, output.read())
 
 
 def clashing_pairs(facts: pd.DataFrame) -> Pairs:
@@ -79,12 +44,12 @@ def clashing_pairs(facts: pd.DataFrame) -> Pairs:
     return [(a.Index, b.Index) for career in careers for a, b in itertools.combinations(career, 2) if clash(a, b)]
 
 
-def run_pslpython(model: dict[str, Any], limit: float) -> tuple[Run, dict[str, float]] | None:
+def run_pslpython(model: dict[str, Any], limit: float) -> tuple[Timing, dict[str, float]] | None:
     """Also the truth value of each target `Holds(F)`. `model` is a configuration of PSL's runtime."""
     options = {"runtime.log.level": "OFF", "runtime.inference.output.results": False, **model.get("options", {})}
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch, "model.json")).write_text(json.dumps(model | {"options": options}))
-        done = run([sys.executable, "-m", "pslpython.runtime", path], limit)
+        done = time_peer([sys.executable, "-m", "pslpython.runtime", path], limit)
     if done is None:
         return None
     atoms = json.JSONDecoder().raw_decode(done.output, done.output.index("{"))[0]["atoms"]
@@ -107,7 +72,8 @@ def time_problog(facts: pd.DataFrame, pairs: Pairs, scratch: Path, limit: float,
     lines = [f"{score}::f{fact}." for fact, score in facts["probability"].items()]
     lines += [f"broken :- f{first}, f{second}." for first, second in pairs]
     (path := scratch / "ground.pl").write_text("\n".join([*lines, "evidence(broken, false).", ""]))
-    if (done := run([sys.executable, "-m", "problog", "mpe", "--full", path], limit)) is None:
+    # Its MaxSAT solver leaves a file in the working folder.
+    if (done := time_peer([sys.executable, "-m", "problog", "mpe", "--full", path], limit, scratch)) is None:
         return None
     holds = facts["probability"] >= 0.5
     for negated, fact in re.findall(r"^(\\\+)?f(\d+)$", done.output, re.MULTILINE):
@@ -116,10 +82,9 @@ def time_problog(facts: pd.DataFrame, pairs: Pairs, scratch: Path, limit: float,
     return f"{done}, {'as probable' if abs(found - best) < 1e-5 else f'log probability {found:.6f}, not {best:.6f}'}"
 
 
-def debug(facts: Path, scratch: Path, *options: str) -> tuple[Run, pd.DataFrame]:
+def debug(facts: Path, scratch: Path, *options: str) -> tuple[Timing, pd.DataFrame]:
     (rules := scratch / "constraints.pl").write_text(CONSTRAINTS)
-    done = run([*PLP, facts, "-r", rules, "-o", scratch / "removed.csv", *options])
-    assert done
+    done = time_plp("debug", facts, "-r", rules, "-o", scratch / "removed.csv", *options)
     return done, pd.read_csv(scratch / "removed.csv")
 
 
@@ -171,8 +136,9 @@ def main() -> None:
         if options.mode == "football":
             compare_times(options.folder, Path(scratch), options.limit)
             score_removals(options.folder, Path(scratch))
-        elif done := run([*PLP, *options.arguments, "-o", Path(scratch, "removed.csv")]):
-            print(f"{done.output}{done}, peak {done.gibibytes:.2f} GiB")
+        else:
+            done = time_plp("debug", *options.arguments, "-o", Path(scratch, "removed.csv"))
+            print(f"{done.output}{done}")
 
 
 if __name__ == "__main__":

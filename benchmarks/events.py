@@ -1,36 +1,23 @@
 """Event rules at scale, and the two searches for them.
 
-python benchmarks/events.py predict [--events N ...] [--parts N] [--without-buckets]
-python benchmarks/events.py learn FOLDER [--min-support N] [--min-confidence P] [--max-atoms N] [--rounds N] ...
+python -m benchmarks.events predict [--events N ...] [--parts N] [--without-buckets]
+python -m benchmarks.events learn FOLDER [--min-support N] [--min-confidence P] [--max-atoms N] [--rounds N] ...
 """
 
 import argparse
 import math
-import os
 import random
-import resource
 import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import plp
+from benchmarks.timing import timed
 from plp.grounding import windows
 
 PEOPLE, RELATIONS, HEADS, RULES, EVENTS_A_TICK, FRIENDS = 1000, 20, 10, 100, 500, 2
-
-
-@contextmanager
-def timed(stage: str, seconds: list[float]) -> Iterator[None]:
-    wall, cpu = time.perf_counter(), sum(os.times()[:4])
-    yield
-    seconds.append(time.perf_counter() - wall)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(f"{stage}: {seconds[-1]:.1f} s, {sum(os.times()[:4]) - cpu:.1f} CPU s, peak {peak:.1f} GiB", flush=True)
 
 
 def generated_events(count: int) -> pd.DataFrame:
@@ -95,7 +82,7 @@ def learn(options: argparse.Namespace) -> None:
     for search, own in searches.items():
         with timed(search, seconds):
             found[search] = kb.learn(kind="events", search=search, **thresholds, **own)
-        with timed(f"evaluate {len(found[search].rules):,} rules", []):
+        with timed(f"evaluate {len(found[search].rules):,} rules"):
             print(plp.evaluate(options.folder, found[search]).round(4).to_string(index=False))
     created, every = (set(program.rules) for program in found.values())
     print(

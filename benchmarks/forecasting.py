@@ -1,13 +1,10 @@
-"""Learn on a benchmark folder and evaluate: python benchmarks/forecasting.py FOLDER --kind walks|recency"""
+"""Learn on a benchmark folder and evaluate: python -m benchmarks.forecasting FOLDER --kind walks|recency"""
 
 import argparse
-import resource
 import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from benchmarks.timing import timed
 from plp.forecasting.api import evaluate
 from plp.learning.recency import learn_recency
 from plp.learning.walks import learn_walks
@@ -16,17 +13,6 @@ from translators.facts.folders import read_splits
 from translators.options import ReadOptions
 
 LEARNERS = {"walks": learn_walks, "recency": learn_recency}
-
-
-@contextmanager
-def timed(stage: str) -> Iterator[None]:
-    wall, cpu = time.perf_counter(), time.process_time()
-    yield
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(
-        f"{stage}: {time.perf_counter() - wall:.0f} s, {time.process_time() - cpu:.0f} CPU s, peak {peak:.2f} GiB",
-        flush=True,
-    )
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The generator's losses and times: python benchmarks/generation.py table|readings|random|measured|large
+"""The generator's losses and times: python -m benchmarks.generation table|readings|random|measured|large
 
 Every loss here is counted by `supports`, which shares no code with the generator.
 """

@@ -1,34 +1,22 @@
 """The learners on outside data and at scale.
 
-python benchmarks/learning.py amie FOLDER AMIE_OUTPUT    compare --ignore-time with AMIE's figures
-python benchmarks/learning.py noise NOISY CLEAN          learn constraints from NOISY, debug it, score against CLEAN
-python benchmarks/learning.py scale [--people N]         time the learners on synthetic careers
+python -m benchmarks.learning amie FOLDER AMIE_OUTPUT    compare --ignore-time with AMIE's figures
+python -m benchmarks.learning noise NOISY CLEAN          learn constraints from NOISY, debug it, score against CLEAN
+python -m benchmarks.learning scale [--people N]         time the learners on synthetic careers
 """
 
 import argparse
-import resource
-import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import plp
+from benchmarks.timing import timed
 from coalesce.facts import COLUMNS
 from translators.options import ReadOptions
 from translators.reading import read
-
-
-@contextmanager
-def timed(task: str) -> Iterator[None]:
-    start, start_cpu = time.perf_counter(), time.process_time()
-    yield
-    seconds, cpu = time.perf_counter() - start, time.process_time() - start_cpu
-    gibibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(f"{task}: {seconds:.1f} s, {cpu:.1f} CPU s, at most {gibibytes:.2f} GiB so far", flush=True)
 
 
 def compare_with_amie(folder: str, amie: str) -> None:

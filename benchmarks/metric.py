@@ -1,4 +1,4 @@
-"""plp beside MeTeoR's naive mode: python benchmarks/metric.py FOLDER [CASE...]
+"""plp beside MeTeoR's naive mode: python -m benchmarks.metric FOLDER [CASE...]
 
 FOLDER holds MeTeoR's example programs and facts. Each reasoner runs in a process of its own, and is timed in CPU
 seconds from reading the files to having every derived fact, without its imports. Larger inputs are renamed copies.

@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 import plp
 from benchmarks import careers
 from benchmarks.problog_peer import problog_rate
-from benchmarks.processes import succeed, time_plp
+from benchmarks.timing import PLP, time_command, time_plp
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs/performance.md"
@@ -37,7 +37,7 @@ def publish(section: str, header: Row, rows: Iterable[Row]) -> None:
 
 def query(folder: Path, goal: str, *options: object) -> tuple[float, float, pd.DataFrame]:
     answers = folder / "answers.parquet"
-    timing = succeed(
+    timing = time_plp(
         "query", folder / "facts.parquet", "-r", folder / "rules.pl", "-q", goal, "--exact", "-o", answers, *options
     )
     return timing.seconds, timing.gigabytes, pd.read_parquet(answers)
@@ -84,12 +84,12 @@ def other_work(size: int, folder: Path) -> None:
         "`resident(X, Z, B, E)` on them with `--memory 2GB`",
         *query(folder, "resident(X, Z, B, E)", "--memory", "2GB")[:2],
     )
-    timing = succeed(
+    timing = time_plp(
         "debug", folder / "facts.parquet", "-r", folder / "constraints.pl", "-o", folder / "removed.parquet"
     )
     add("`debug` on them, with three constraints", timing.seconds, timing.gigabytes)
     for policy in ("allen", "exact"):
-        timing = succeed("coalesce", folder / "facts.parquet", "--policy", policy, "-o", folder / "merged.parquet")
+        timing = time_plp("coalesce", folder / "facts.parquet", "--policy", policy, "-o", folder / "merged.parquet")
         add(f"`coalesce --policy {policy}` on them", timing.seconds, timing.gigabytes)
     started = time.perf_counter()
     pd.read_parquet(folder / "facts.parquet").sort_values(["subject", "relation", "object", "begin"]).to_parquet(
@@ -106,7 +106,7 @@ def other_work(size: int, folder: Path) -> None:
     jordan = "query", ROOT / "examples/jordan/facts.csv", "-r", ROOT / "examples/jordan/rules.pl", "-q", "livesin(X, Y)"
     add(
         "The README's first query, as a command: the median of 5",
-        statistics.median(succeed(*jordan).seconds for _ in range(5)),
+        statistics.median(time_plp(*jordan).seconds for _ in range(5)),
     )
     publish("other", ["Work", "Seconds", "GB"], rows)
 
@@ -132,7 +132,7 @@ def overlapping_facts(folder: Path) -> float:
         "probability": random.uniform(0, 0.001, len(begin)),
     }
     pd.DataFrame(columns).to_csv(folder / "overlapping.csv", index=False)
-    return succeed("query", folder / "overlapping.csv", "-q", "r(s, o)", "--exact").seconds
+    return time_plp("query", folder / "overlapping.csv", "-q", "r(s, o)", "--exact").seconds
 
 
 def real_graphs(graphs: Path, scratch: Path) -> None:
@@ -144,9 +144,10 @@ def real_graphs(graphs: Path, scratch: Path) -> None:
         ("wikidata12k", "P17(X, Y)", "--at", "2000"),
     ):
         inputs = graphs / graph / "facts.tsv", "-r", graphs / graph / "amie.txt", "-o", scratch / "answers.parquet"
-        timing = time_plp("query", *inputs, "--granularity", "year", "--default-probability", 0.9, "-q", goal, *options)
+        reading = "--granularity", "year", "--default-probability", 0.9
+        timing = time_command([*PLP, "query", *inputs, *reading, "-q", goal, *options])
         if timing.status:
-            outcome = f"Exit {timing.status}: `{timing.messages.strip().splitlines()[-1].partition(';')[0]}`"
+            outcome = f"Exit {timing.status}: `{timing.output.strip().splitlines()[-1].partition(';')[0]}`"
         else:
             answers = pd.read_parquet(scratch / "answers.parquet")
             inexact = answers[answers["method"] != "exact"]

@@ -1,4 +1,4 @@
-"""Read and write a large fact table, beside pandas: python benchmarks/reading.py FACTS.parquet"""
+"""Read and write a large fact table, beside pandas: python -m benchmarks.reading FACTS.parquet"""
 
 import argparse
 import tempfile

@@ -26,7 +26,10 @@ RUN_PSL = """
 import json, pathlib, sys
 from pslpython import runtime
 for folder in map(pathlib.Path, sys.argv[1:]):
-    result = runtime.run(json.loads((folder / "model.json").read_text()), str(folder), ["-XX:TieredStopAtLevel=1"])
+    model = json.loads((folder / "model.json").read_text())
+    # PSL starts from random values, and by default stops while they still show.
+    model.setdefault("options", {}).update({"admmreasoner.epsilonabs": 1e-7, "admmreasoner.epsilonrel": 1e-7})
+    result = runtime.run(model, str(folder), ["-XX:TieredStopAtLevel=1"])
     (folder / "result.json").write_text(json.dumps(result["atoms"]))
     from org.linqs.psl.model.predicate import Predicate
     Predicate.clearForTesting()
