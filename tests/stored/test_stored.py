@@ -20,6 +20,6 @@ def test_stored_files_give_their_answers(folder, line, expected, monkeypatch):
     monkeypatch.chdir(folder)
     outcome = command(*shlex.split(line), "--strict", "--format", "json")
     assert outcome.status == 0, outcome.err
-    assert "edited" not in outcome.err
+    assert "changed after the export" not in outcome.err
     found = [{name: row[name] for name in expected[0]} for row in json.loads(outcome.out)]
     assert found == [pytest.approx(row, abs=1e-6) for row in expected]
