@@ -143,6 +143,11 @@ class Timeline:
         return (DENSE_STEP * steps + 1, DENSE_STEP * steps + 2) if rest else (DENSE_STEP * steps,) * 2
 
     @property
+    def needs_units(self) -> bool:
+        """Whether a bare number is refused as a length of time."""
+        return self.has_dates and self.inferred
+
+    @property
     def has_dates(self) -> bool:
         """Whether ticks print as dates, and so differ from the integers that users write."""
         return self.calendar and self.unit != "year"

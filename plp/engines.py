@@ -14,7 +14,7 @@ from plp.questions import Time, two_times
 from rewriting.checks import unknown_atoms
 from rewriting.coalescing_rules import rules_for_coalescing
 from rewriting.lowering import Lowered, Vocabulary, goal_as_rule, is_fact, lower
-from rewriting.model import Goal, Predicate, Program, Term
+from rewriting.model import Goal, Predicate, Program, Rule, Term
 from rewriting.normalize import BUILTINS, normalize
 from rewriting.signatures import without_times
 from rewriting.walk import rule_atoms
@@ -49,11 +49,12 @@ class Engines:
             self._engines[reading, None] = self.build(reading, self._lower(reading, quietly=bool(self._engines)))
         engine = self._engines[reading, None]
         lowered = engine.lowered
-        if not _needs_finer_steps(lowered, goals) and not unknown_atoms(
-            [lowered.resolve(lowered.respell(normalize(goal_as_rule(g)))) for g in goals], lowered.signatures
+        asked = [lowered.resolve(lowered.respell(normalize(goal_as_rule(goal)))) for goal in goals]
+        if not (
+            _needs_finer_steps(lowered, goals) or unknown_atoms(asked, lowered.signatures) or _types(lowered, asked)
         ):
             return engine
-        # A goal that leaves out a relation's last two arguments shows that they are times. One may have more decimals.
+        # A goal can show that arguments are times, by omitting them or by how it uses them. It may have more decimals.
         lowered = self._lower(reading, goals=goals, quietly=True)
         variant = _variant(lowered)
         if variant == _variant(engine.lowered):
@@ -146,7 +147,15 @@ def discrete_facts(engine: Engine, command: str) -> FactTable:
 
 
 def _variant(lowered: Lowered) -> Hashable:
-    return lowered.signatures.temporal | lowered.core.models, lowered.timeline, lowered.positions
+    return lowered.signatures.temporal | lowered.core.models, lowered.timeline, lowered.positions, lowered.lengths
+
+
+def _types(lowered: Lowered, goals: Sequence[Rule]) -> bool:
+    """Whether the goals take an argument for a time, or a length of time, that the rules do not."""
+    if not lowered.timeline.has_dates:
+        return False
+    typed = lowered.typed_by(goals)
+    return (typed.positions, typed.lengths) != (lowered.positions, lowered.lengths)
 
 
 def _needs_finer_steps(lowered: Lowered, goals: Sequence[Goal]) -> bool:

@@ -79,7 +79,8 @@ def gather_facts(tables: Sequence[FactTable], lowered: Lowered, policy: str | No
     every = StatedFacts.of(lowered.facts)
     for fact in every.listed:
         is_binary = fact.predicate.arity == (4 if fact.predicate in lowered.core.temporal else 2)
-        if is_binary and all(_survives_as_text(value) for value in fact.values[:2]):
+        has_ticks = any(lowered.holds_ticks(fact.predicate, index) for index in (0, 1))
+        if is_binary and not has_ticks and all(_survives_as_text(value) for value in fact.values[:2]):
             fitting.setdefault(fact.place.file if fact.place else "<rules>", []).append(fact)
         else:
             others.append(fact)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from coalesce.errors import InputError, counted, notify
-from rewriting.model import At, Atom, Const, Nested, Rule
+from rewriting.model import At, Atom, Const, Nested, Not, Rule
 from rewriting.normalize import Conjunct, branches, is_builtin
 from rewriting.printing import show_relation
 from rewriting.signatures import Signatures
@@ -28,6 +28,8 @@ def describe_unknown(atom: Atom, signatures: Signatures) -> str:
     if arities:
         takes = " or ".join(map(str, arities))
         return f"unknown relation {name}/{len(atom.args)}: {name} takes {takes} arguments, times apart"
+    if atom.relation == "exists":
+        return "exists takes one variable: write exists(Y), exists(Z)"
     known = {predicate.name for predicate in signatures.defined}
     close = nearest(atom.relation, known)
     if not close and 0 < len(known) <= 2 * _MOST_NAMED:
@@ -62,6 +64,20 @@ def report_untied_atoms(rules: Sequence[Rule], signatures: Signatures) -> None:
                 f"nothing ties the time of {show_relation(atom.relation)} to the atoms written without a time, which"
                 " may hold at any other; write them with `at`, or write no times at all",
                 atom.place,
+            )
+
+
+def report_lone_negations(rules: Sequence[Rule], signatures: Signatures) -> None:
+    """One side of a `;` follows the time, and the other seems to but does not."""
+    for rule in rules:
+        sides = branches(rule.body)
+        lone = [side for side in sides if not any(map(signatures.is_untimed, side))]
+        negations = [part for side in lone for part in side if isinstance(part, Not) and signatures.varies(part)]
+        if negations and any(map(signatures.has_shared_time, sides)):
+            notify(
+                "on its side of `;` this negation has no positive atom beside it, so it means never, whatever the time;"
+                " put such an atom there, or write `\\+ p(a, b) at T`",
+                next(atoms(negations[0])).place or rule.place,
             )
 
 

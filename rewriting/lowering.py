@@ -2,13 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from coalesce.errors import InputError
 from coalesce.timeline import Timeline
 from rewriting.bodies import simple_arguments, span_of
-from rewriting.checks import check_models, report_rule_choice, report_unknown_relations, report_untied_atoms
+from rewriting.checks import (
+    check_models,
+    report_lone_negations,
+    report_rule_choice,
+    report_unknown_relations,
+    report_untied_atoms,
+)
 from rewriting.core import Core, Fact, Value, Window
 from rewriting.dependencies import Dependencies
 from rewriting.model import (
@@ -23,19 +29,19 @@ from rewriting.model import (
     Predicate,
     Program,
     Rule,
-    Var,
 )
 from rewriting.normalize import BUILTINS, expand_builtins, normalize
 from rewriting.ordering import check_safety
 from rewriting.probability import constant_probability
-from rewriting.signatures import Signatures, infer_signatures, with_times
+from rewriting.signatures import Signatures, infer_signatures, with_times, without_times
 from rewriting.spelling import Spelling
 from rewriting.stated import StatedFacts
 from rewriting.temporalize import temporalize
 from rewriting.ticks import TickWriter
 from rewriting.time_types import Position, TimeTypes, time_positions, time_types
 from rewriting.timelines import choose_timeline, horizon_in_ticks
-from rewriting.walk import atoms, map_atoms, nested, rule_atoms, term_variables, terms
+from rewriting.units import check_table_positions, length_positions, with_lengths
+from rewriting.walk import atoms, map_atoms, nested, term_variables, terms
 
 
 @dataclass(frozen=True)
@@ -61,13 +67,30 @@ class Lowered:
     names: Iterator[int] = field(default_factory=lambda: itertools.count(1))
     horizon: Window | None = None  # answers are cut to it
     opens_by_a_tick: bool = False
-    tabled: frozenset[str] = frozenset()
+    lengths: frozenset[Position] = frozenset()  # known only where a length needs a unit
 
     def prepare(self, rule: Rule) -> tuple[Rule, TimeTypes]:
         """A rule as `temporalize` takes it."""
-        resolved = self.resolve(self.respell(normalize(rule)))
-        check_table_positions([resolved], self)
-        return self.in_ticks(resolved)
+        return self.in_ticks(self.resolve(self.respell(normalize(rule))))
+
+    def typed_by(self, rules: Sequence[Rule], facts: Sequence[Rule] = ()) -> "Lowered":
+        """With the arguments that these resolved rules show to hold points or lengths as well."""
+        defined, by_use = self.signatures.defined, self.timeline.has_dates
+        positions = time_positions(rules, defined, self.positions, by_use=by_use)
+        if not self.timeline.needs_units:
+            return replace(self, positions=positions)
+        lengths = length_positions(rules, facts, positions, self.lengths, defined)
+        return replace(self, positions=positions, lengths=lengths)
+
+    def ends_in_times(self, predicate: Predicate) -> bool:
+        """Also where its rules write the two times out, so that nothing made it temporal."""
+        ends = [(predicate, predicate.arity - back) for back in (1, 2)]
+        return predicate in self.core.temporal or (predicate.arity > 2 and self.positions.issuperset(ends))
+
+    def holds_ticks(self, predicate: Predicate, index: int) -> bool:
+        """Whether this ordinary argument is a time that reads differently as a tick."""
+        plain = without_times(predicate) if predicate in self.core.temporal else predicate
+        return self.timeline.has_dates and (plain, index) in self.positions
 
     def respell(self, rule: Rule) -> Rule:
         return _respell(rule, self.spelling)
@@ -77,18 +100,23 @@ class Lowered:
 
     def in_ticks(self, rule: Rule) -> tuple[Rule, TimeTypes]:
         types = time_types(rule, self.positions, by_use=self.timeline.has_dates)
+        if self.timeline.needs_units:
+            types = with_lengths(rule, types, self.lengths)
         if self.timeline.dense:
             from rewriting.metric.dense import check_no_intervals
 
             check_no_intervals(rule)
-        rule = TickWriter(self.timeline, rule.in_ticks, types, self.positions, rule.place, self.opens_by_a_tick).rule(
-            rule
-        )
+        rule = self.writer(rule, types).rule(rule)
         if any(nested(rule.body)):
             from rewriting.metric.ranges import resolve_ranges
 
             rule = replace(rule, body=resolve_ranges(rule.body, self.timeline, rule.in_ticks))
         return rule, types
+
+    def writer(self, rule: Rule, types: TimeTypes) -> TickWriter:
+        return TickWriter(
+            self.timeline, rule.in_ticks, types, self.positions, rule.place, self.opens_by_a_tick, self.lengths
+        )
 
 
 def goal_as_rule(goal: Goal) -> Rule:
@@ -142,10 +170,10 @@ def lower(
     rules = [lowered.resolve(rule) for rule in rules]
     stated = [map_atoms(fact, signatures.fold_times) for fact in stated]
     timeline = choose_timeline(program, vocabulary.timeline, granularity, [*rules, *stated], questions)
-    positions = time_positions(rules, signatures.defined, by_use=timeline.has_dates)
-    positions |= time_positions([lowered.resolve(goal) for goal in questions], models, by_use=timeline.has_dates)
-    lowered = replace(lowered, timeline=timeline, positions=positions, tabled=vocabulary.relations)
-    check_table_positions(rules, lowered)
+    questions = [lowered.resolve(goal) for goal in questions]
+    lowered = replace(lowered, timeline=timeline).typed_by([*rules, *questions], stated)
+    if timeline.has_dates:
+        check_table_positions([*rules, *questions], vocabulary.relations, timeline, lowered.positions, lowered.lengths)
 
     parts = [Core(temporal=frozenset(map(with_times, signatures.temporal)))]
     for rule, origin in zip(rules, origins, strict=True):
@@ -165,6 +193,7 @@ def lower(
     if not quietly:
         report_unknown_relations(rules, signatures)
         report_untied_atoms(rules, signatures)
+        report_lone_negations(rules, signatures)
         report_rule_choice([] if per_binding else [rule for rule in rules if not asks_for_binding(rule)], signatures)
     return replace(
         lowered,
@@ -212,28 +241,10 @@ def _respell(rule: Rule, spelling: Spelling) -> Rule:
     return map_atoms(rule, respell)
 
 
-def check_table_positions(rules: Iterable[Rule], lowered: Lowered) -> None:
-    """A table's 1991 is a number, and taking it for a day would be silently wrong."""
-    if not lowered.timeline.has_dates:
-        return
-    for rule in rules:
-        points = time_types(rule, (), by_use=True).points
-        for atom in rule_atoms(rule):
-            if atom.relation in lowered.tabled and (variable := next(filter(points.__contains__, atom.args), None)):
-                assert isinstance(variable, Var)
-                raise InputError(
-                    f"{variable.name} is used as a time on a {lowered.timeline.unit} timeline, but here it is a subject"
-                    " or object of the table; use the fact's own time with @, or give --granularity year",
-                    variable.place or atom.place,
-                )
-
-
 def _facts(stated: Sequence[Rule], lowered: Lowered) -> Iterator[Fact]:
     for rule in stated:
         head = rule.heads[0]
-        writer = TickWriter(lowered.timeline, rule.in_ticks, positions=lowered.positions, place=rule.place)
-        writer.opens_by_a_tick = lowered.opens_by_a_tick
-        atom = writer.atom(head.atom)
+        atom = lowered.writer(rule, TimeTypes()).atom(head.atom)
         predicate, parts = atom.predicate, list(simple_arguments(atom))
         values: list[Value] = [part.value for part in parts if isinstance(part, Const)]
         if predicate in lowered.signatures.temporal:

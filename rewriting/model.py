@@ -282,6 +282,11 @@ class Program:
     blocks: tuple[FactBlock, ...] = ()  # more facts, in columns
     horizon: tuple[Term, Term] | None = None  # `%! horizon 0 100`
 
+    def __str__(self) -> str:
+        from rewriting.printing import show_rule
+
+        return "\n".join(show_rule(rule, with_notes=True) for rule in self.rules)
+
     def __add__(self, other: Program) -> Program:
         if self.timeline and other.timeline and self.timeline != other.timeline:
             raise InputError(f"one file declares a {self.timeline.unit} timeline, another {other.timeline.unit}")

@@ -10,6 +10,7 @@ from rewriting.printing import show_term
 
 # Rounding may push a sum such as 0.1 + 0.2 + 0.7 just past 1.
 SUM_TOLERANCE = 1e-9
+TOO_SMALL = "too near to 0 for a float, whose least is 5e-324"
 
 _FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
     ("+", 2): operator.add,

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from coalesce.errors import InputError, notify
 from coalesce.timeline import FUTURE, PAST
 from rewriting.bodies import gaps_of
-from rewriting.checks import describe_unknown, unknown_atoms
+from rewriting.checks import describe_unknown, report_lone_negations, unknown_atoms
 from rewriting.core import Absent, Call, Clause, Core, Literal, Periods, Window, internal, tick
 from rewriting.lowering import Lowered, goal_as_rule
-from rewriting.model import Atom, Compare, Const, Goal, Head, Nested, Not, Op, Predicate, Var, When
+from rewriting.model import At, Atom, Compare, Const, Goal, Head, Nested, Not, Op, Predicate, Rule, Var, When
 from rewriting.normalize import Conjunct, branches, endpoints, interval_variables
 from rewriting.ordering import unsafe
 from rewriting.signatures import with_times
 from rewriting.temporalize import temporalize
 from rewriting.ticks import TickWriter
 from rewriting.timelines import ticks_between
-from rewriting.walk import atoms, variables
+from rewriting.walk import atoms, leaves, time_terms, variables
 
 _BEGIN, _END = Var("B#q"), Var("E#q")
 
@@ -100,6 +100,8 @@ def _goal_clauses(
     signatures = lowered.signatures
     for atom in unknown_atoms([rule], signatures):
         raise InputError(describe_unknown(atom, signatures), atom.place or goal.place)
+    report_lone_negations([rule], signatures)
+    _check_within_horizon(rule, lowered)
     alternatives = branches(rule.body)
     bound = [{v for part in branch for v in _offered(part, lowered)} for branch in alternatives]
     intervals = interval_variables(origin)
@@ -129,6 +131,16 @@ def _goal_clauses(
         head = with_times(head)
         core += Core(temporal=frozenset([head]))
     return core, head, tuple(columns)
+
+
+def _check_within_horizon(rule: Rule, lowered: Lowered) -> None:
+    first, last = lowered.horizon or (PAST, FUTURE)
+    for leaf in leaves(rule.body):
+        ends = time_terms(leaf) if isinstance(leaf, Atom) and isinstance(leaf.time, At) else ()
+        if any(
+            isinstance(end, Const) and isinstance(end.value, int) and not first <= end.value <= last for end in ends
+        ):
+            raise InputError("this time lies outside the horizon; give a wider --horizon", leaf.place or rule.place)
 
 
 def _offered(part: Conjunct, lowered: Lowered) -> Iterable[Var]:

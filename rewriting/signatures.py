@@ -1,12 +1,12 @@
 """Which relations are temporal, and which of those hold at time points without having intervals of their own."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from rewriting.model import At, Atom, Body, Compare, Interval, Nested, Not, Predicate, Rule
-from rewriting.normalize import Conjunct, branches, is_builtin
+from rewriting.normalize import BUILTINS, Conjunct, branches, is_builtin
 from rewriting.time_types import could_be_time
-from rewriting.walk import atoms
+from rewriting.walk import atoms, map_atoms, rule_atoms
 
 
 def without_times(predicate: Predicate) -> Predicate:
@@ -151,3 +151,14 @@ def _derive_pointwise(rules: Sequence[Rule], signatures: Signatures) -> Signatur
         if pointwise == signatures.pointwise and after_negation == signatures.after_negation:
             return signatures
         signatures = replace(signatures, pointwise=frozenset(pointwise), after_negation=frozenset(after_negation))
+
+
+def with_at_signs(rule: Rule, is_binary: Callable[[str], object] = bool) -> Rule:
+    """`r(S, O, B, E)` as `r(S, O)@[B, E]`, where r is known to relate a subject and an object."""
+
+    def folded(atom: Atom) -> Atom:
+        if len(atom.args) != 4 or atom.time is not None or atom.predicate in BUILTINS or not is_binary(atom.relation):
+            return atom
+        return replace(atom, args=atom.args[:2], time=Interval(*atom.args[2:]))
+
+    return map_atoms(rule, folded) if any(len(atom.args) == 4 for atom in rule_atoms(rule)) else rule

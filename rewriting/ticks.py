@@ -1,6 +1,7 @@
 """Replacing the dates and durations in a rule by ticks of the timeline."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -50,6 +51,22 @@ def written_units(rules: Iterable[Rule]) -> Iterator[Unit]:
                     yield moment.unit if moment else "year"
 
 
+def _ends_in_a_period(atom: Atom) -> bool:
+    """Whether the last two of three or more arguments are written like a begin and an end."""
+    try:
+        begin, end = (
+            parse_moment(arg.text if isinstance(arg, DateText) else arg.value if isinstance(arg, Const) else "")
+            for arg in atom.args[-2:]
+        )
+    except ValueError:
+        return False
+    return len(atom.args) > 2 and not (begin and end and begin.unit == end.unit and begin.first > end.last)
+
+
+def _is_number(term: Term) -> bool:
+    return isinstance(term, Const) and not isinstance(term.value, str)
+
+
 @dataclass
 class TickWriter:
     timeline: Timeline
@@ -58,10 +75,16 @@ class TickWriter:
     positions: Collection[Position] = ()
     place: Place | None = None
     opens_by_a_tick: bool = False  # a discrete timeline was asked for, so `(3, 6)` is `[4, 5]`
+    lengths: Collection[Position] = ()
+    _valued: Counter[Term] = field(default_factory=Counter)  # how many leaves could give each variable a value
     _definitions: dict[Var, Term] = field(default_factory=dict)
 
     def rule(self, rule: Rule) -> Rule:
         for leaf in leaves(rule.body):
+            if isinstance(leaf, Atom):
+                self._valued.update([*leaf.args, *(() if isinstance(leaf.time, At) else time_terms(leaf))])
+            elif leaf.operator in ("is", "="):
+                self._valued.update((leaf.left, leaf.right))
             if isinstance(leaf, Compare) and leaf.operator == "is" and leaf.left in self.types.lengths:
                 assert isinstance(leaf.left, Var)
                 self._definitions[leaf.left] = leaf.right
@@ -146,7 +169,9 @@ class TickWriter:
             return self._point(arg, last=index == 1)
         if (atom.predicate, index) in self.positions and not isinstance(arg, Var) and could_be_time(arg):
             first, last = self._point(arg, last=False), self._point(arg, last=True)
-            if index >= size - 2 and all((atom.predicate, size - back) in self.positions for back in (1, 2)):
+            if index >= size - 2 >= 0 and (
+                all((atom.predicate, size - back) in self.positions for back in (1, 2)) or _ends_in_a_period(atom)
+            ):
                 return last if index == size - 1 else first
             if first != last:
                 raise InputError(
@@ -155,7 +180,7 @@ class TickWriter:
                     self.place,
                 )
             return first
-        if isinstance(arg, Duration):
+        if isinstance(arg, Duration) or ((atom.predicate, index) in self.lengths and _is_number(arg)):
             return self._length(arg)
         return Const(arg.text) if isinstance(arg, DateText) else arg
 
@@ -181,6 +206,13 @@ class TickWriter:
             return Compare(operator, left_first, right_last, self.place)
         if (left_first, right_first) == (left_last, right_last):
             return Compare(operator, left_first, right_first, self.place)
+        for side, other in ((left, right), (right, left)):
+            if operator in ("is", "=") and isinstance(side, Var) and self._valued[side] == 1:
+                raise InputError(
+                    f"{side.name} is one point of a {self.timeline.unit} timeline, and {show_term(other)} has a"
+                    f" time that is many; write a full date, or write that time where {side.name} is used",
+                    side.place or self.place,
+                )
         within = And(
             (Compare("=<", left_first, right_last, self.place), Compare(">=", left_last, right_first, self.place))
         )
@@ -241,7 +273,7 @@ class TickWriter:
     def _length(self, term: Term) -> Term:
         match term:
             case Const(int() | float() as value) if value and math.isfinite(value):
-                if self.timeline.has_dates and self.timeline.inferred and not self.in_ticks:
+                if self.timeline.needs_units and not self.in_ticks:
                     unit = self.timeline.unit
                     raise InputError(
                         f"{value} needs a unit, since the dates make this a {unit} timeline: write {value}y, {value}m"

@@ -106,9 +106,11 @@ def _spread(comparison: Compare, types: TimeTypes, by_use: bool) -> None:
                 types.points.update(_anchor(part))
 
 
-def time_positions(rules: Sequence[Rule], defined: Collection[Predicate], *, by_use: bool) -> frozenset[Position]:
+def time_positions(
+    rules: Sequence[Rule], defined: Collection[Predicate], known: Collection[Position] = (), *, by_use: bool
+) -> frozenset[Position]:
     """The ordinary arguments that hold points, as the second of `debut(X, B) :- playsfor(X, _)@[B, _]` does."""
-    positions: set[Position] = set()
+    positions = set(known)
     size = -1
     while size != (size := len(positions)):
         for rule in rules:

@@ -142,3 +142,11 @@ def map_variables(rule: Rule, change: Callable[[Var], Term]) -> Rule:
 
     heads = tuple(Head(in_atom(h.atom), h.probability and substitute(h.probability, change)) for h in rule.heads)
     return replace(rule, heads=heads, body=map_leaves(rule.body, in_leaf))
+
+
+def required_atoms(body: Body) -> Iterator[Atom]:
+    """The atoms outside negations."""
+    if isinstance(body, Atom):
+        yield body
+    elif not isinstance(body, Compare | Not):
+        yield from (atom for part in body.parts for atom in required_atoms(part))

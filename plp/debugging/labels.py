@@ -26,7 +26,7 @@ TEXT = pa.large_string()
 class Labels:
     def __init__(self, engine: Engine) -> None:
         self.facts, self.stated = engine.facts, engine.stated
-        self._temporal = engine.lowered.core.temporal
+        self._lowered = engine.lowered
 
     def table(self, numbers: Ints, *, with_extras: bool = False) -> pa.Table:
         """The six columns of these sorted facts."""
@@ -80,10 +80,20 @@ class Labels:
         return numbers[in_table], [self.stated[number] for number in (numbers[~in_table] - len(self.facts)).tolist()]
 
     def _arguments(self, fact: Fact) -> tuple[Value, ...]:
-        return fact.values[:-2] if fact.predicate in self._temporal else fact.values
+        values = fact.values[:-2] if self._has_span(fact) else fact.values
+        return tuple(
+            self.facts.timeline.format(value) or value
+            if isinstance(value, int) and self._lowered.holds_ticks(fact.predicate, index)
+            else value
+            for index, value in enumerate(values)
+        )
+
+    def _has_span(self, fact: Fact) -> bool:
+        ticks = (not isinstance(end, str) and (isinstance(end, int) or math.isinf(end)) for end in fact.values[-2:])
+        return self._lowered.ends_in_times(fact.predicate) and all(ticks)
 
     def _span(self, fact: Fact) -> tuple[int, ...]:
-        ends = fact.values[-2:] if fact.predicate in self._temporal else (-math.inf, math.inf)
+        ends = fact.values[-2:] if self._has_span(fact) else (-math.inf, math.inf)
         return tuple(encode_number(end) for end in ends if not isinstance(end, str))
 
     def _atom(self, fact: Fact) -> str:

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from coalesce.arrays import Ints, run_starts
-from coalesce.facts import COLUMNS, MalformedRow
+from coalesce.facts import COLUMNS, MalformedRow, time_column
 from coalesce.timeline import FUTURE, PAST
 from plp.debugging.atoms import Derived
 from plp.debugging.findings import MALFORMED, REASONS, Findings
 from plp.debugging.labels import TEXT, joined, listed, listed_facts, malformed_table, time_columns
 from plp.engine import Engine
-from plp.grounding.values import Symbols
+from plp.grounding.values import Symbols, is_integer
 from plp.horizon import within
 
 _MOST_LISTED = 20
@@ -86,10 +86,18 @@ def derived_table(engine: Engine, every: Sequence[Derived]) -> pa.Table:
     tables = [engine.facts.take(np.zeros(0, np.int64)).to_arrow().drop_columns("probability")]
     for derived in sorted(every, key=lambda derived: derived.predicate):
         always = [np.full(derived.count, end) for end in (PAST, FUTURE)]
-        *codes, begin, end = derived.arguments + ([] if derived.predicate in engine.lowered.core.temporal else always)
+        is_tick = [bool(is_integer(column).all()) for column in derived.arguments]
+        has_span = engine.lowered.ends_in_times(derived.predicate) and all(is_tick[-2:])
+        *codes, begin, end = derived.arguments + ([] if has_span else always)
         if engine.lowered.horizon and derived.predicate in engine.lowered.core.temporal:
             (*codes, begin, end), _ = within(([*codes, begin, end], np.arange(derived.count)), engine.lowered.horizon)
-        names, nothing = [_names(symbols, column) for column in codes], pa.nulls(len(begin), TEXT)
+        names = [
+            time_column(column, timeline).cast(TEXT).fill_null("")
+            if is_tick[index] and engine.lowered.holds_ticks(derived.predicate, index)
+            else _names(symbols, column)
+            for index, column in enumerate(codes)
+        ]
+        nothing = pa.nulls(len(begin), TEXT)
         columns = [
             names[0] if names else nothing,
             pa.repeat(pa.scalar(derived.predicate.name, TEXT), len(begin)),

@@ -24,14 +24,16 @@ from rewriting.core import (
     table_predicates,
 )
 from rewriting.lowering import Lowered, asks_for_binding
-from rewriting.model import And, Atom, Const, Duration, Goal, Predicate, Rule, Var
+from rewriting.model import TRUE, And, Atom, Const, Duration, Goal, Head, Predicate, Rule, Var
 from rewriting.printing import show_body, show_relation, show_rule, show_term
 from rewriting.queries import Query
 from rewriting.signatures import with_times
+from rewriting.time_types import could_be_time
 from rewriting.walk import leaves, map_variables, subterms, terms, variables
 from translators.language.blocks import checksum
 from translators.problog_export import support
 from translators.problog_export.clauses import ClauseWriter
+from translators.problog_export.cycles import Cycles
 from translators.problog_export.facts import stated_lines, table_lines
 from translators.problog_export.names import RelationNames
 
@@ -53,7 +55,8 @@ class Export:
 
 class ProgramWriter:
     def __init__(self, export: Export) -> None:
-        self._export, core = export, export.core
+        self._cycles, core = Cycles(export.core), export.core
+        self._export = replace(export, core=self._cycles.kept_apart())
         self._used = {call.predicate for clause in core.clauses for call, _ in calls(clause.body)}
         self._used |= {periods.source for periods in core.periods}
         self._used |= {source for operator in core.operators for source in operator.sources}
@@ -82,13 +85,24 @@ class ProgramWriter:
         sections += [self._evidence(query, goals[id(query)]) for query in export.evidence]
         sections += [self._query(query, goals[id(query)], plain_queries) for query in export.queries]
         yield from self._header()
-        for lines in (*sections, self._support(unowned)):
+        first = list(self._cycles.lines(self.names))
+        for lines in (first and _block("%! support", first), *sections, self._support(unowned)):
             yield from ("", *lines) if lines else ()
         if len(export.facts) or export.stated:
             yield ""
-        yield from stated_lines(export.stated, self.names)
+        for fact, line in zip(export.stated, stated_lines(export.stated, self.names), strict=True):
+            yield from _with_source(fact, line) if self._may_hold_years(fact) else [line]
         yield from table_lines(export.facts, export.core.temporal, self.names)
         yield ""
+
+    def _may_hold_years(self, fact: Fact) -> bool:
+        """A later goal may take its last two numbers for times. Read back as they stand, they would be ticks."""
+        lowered, ends = self._export.lowered, fact.values[-2:]
+        if not lowered.timeline.has_dates or fact.predicate in self._export.core.temporal or len(ends) < 2:
+            return False
+        typed = (lowered.positions, lowered.lengths)
+        is_typed = any((fact.predicate, index) in known for known in typed for index in range(len(fact.values)))
+        return not is_typed and all(could_be_time(Const(end)) for end in ends) and any(isinstance(e, int) for e in ends)
 
     def _header(self) -> Iterator[str]:
         timeline, temporal = self._export.lowered.timeline, self._export.lowered.signatures.temporal
@@ -181,8 +195,10 @@ class ProgramWriter:
         core, names = self._export.core, self.names
         lines = [f"evidence({names[VIOLATION]}, false)."] if VIOLATION in self._defined else []
         lines += unowned
-        lines += [line for periods in core.periods for line in support.periods_clauses(periods, names)]
-        lines += support.least(names) if core.periods else []
+        between = [periods for periods in core.periods if self._cycles.lies_between(periods.predicate)]
+        for periods in core.periods:
+            lines += (support.gaps_of_each_world if periods in between else support.periods_clauses)(periods, names)
+        lines += support.least(names) if len(core.periods) > len(between) else []
         lines += support.KNOWN if "known" in self._writer.used_builtins else []
         needs_months = ADD_MONTHS in self._writer.used_builtins
         if core.operators:
@@ -207,6 +223,11 @@ def _has_duration(rule: Rule) -> bool:
     """In ticks, `16y` would be 16 of whatever the facts count when the file is read back."""
     slots = [term for leaf in (*(head.atom for head in rule.heads), *leaves(rule.body)) for term in terms(leaf)]
     return any(isinstance(part, Duration) for term in slots for part in subterms(term))
+
+
+def _with_source(fact: Fact, line: str) -> list[str]:
+    head = Head(Atom(fact.predicate.name, tuple(map(Const, fact.values))), Const(fact.probability))
+    return _block(_source(False, show_rule(Rule((head,), TRUE))), [line])
 
 
 def _source(in_ticks: bool, clause: str) -> str:

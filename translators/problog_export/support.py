@@ -60,6 +60,27 @@ def periods_clauses(periods: Periods, names: RelationNames) -> list[str]:
     ]
 
 
+def gaps_of_each_world(periods: Periods, names: RelationNames) -> list[str]:
+    """For use inside a recursion, where `findall` cannot call another."""
+    key = "".join(f"K{index}, " for index in range(1, periods.predicate.arity - 1))
+    own, source = names[periods.predicate], names[periods.source]
+    start, stop, touched = (
+        names[internal(f"{role}_{plain_name(periods.predicate)}", periods.predicate.arity)]
+        for role in ("start", "stop", "touched")
+    )
+    return [
+        f"% {own}: the periods from one atom of {source} to the next.",
+        f"{start}({key}-1e999).",
+        clause_text(f"{start}({key}S)", [f"{source}({key}_, E)", "E < 1e999", "S is E + 1"]),
+        f"{stop}({key}1e999).",
+        clause_text(f"{stop}({key}T)", [f"{source}({key}B, _)", "B > -1e999", "T is B - 1"]),
+        clause_text(f"{touched}({key}S, T)", [f"{source}({key}B, E)", "B =< T", "S =< E"]),
+        clause_text(
+            f"{own}({key}S, T)", [f"{start}({key}S)", f"{stop}({key}T)", "S =< T", f"\\+ {touched}({key}S, T)"]
+        ),
+    ]
+
+
 def add_months(names: RelationNames) -> list[str]:
     """Days count from 1970-01-01. Months count from March of year 0, which puts each leap day at a year's end."""
     add, first_day = names[ADD_MONTHS_PREDICATE], names[internal("first_day", 2)]
