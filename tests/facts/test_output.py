@@ -123,3 +123,8 @@ def test_streams_are_written_and_not_replaced(capsys):
 def test_paths_that_cannot_be_written(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         check_output(tmp_path / name)
+
+
+def test_parquet_holds_integers_beside_floats_as_numbers(tmp_path):
+    write_table(pd.DataFrame({"S": pd.Series([0, 0.3], dtype=object)}), tmp_path / "sums.parquet")
+    assert pd.read_parquet(tmp_path / "sums.parquet")["S"].tolist() == [0.0, 0.3]

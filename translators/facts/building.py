@@ -12,12 +12,13 @@ from coalesce.arrays import Ints
 from coalesce.errors import Place
 from coalesce.facts import COLUMNS, FactTable, MalformedRow
 from coalesce.timeline import FUTURE, PAST, Timeline
+from translators.facts.alternatives import with_alternatives
 from translators.facts.cells import TEXT, Column, as_text, distinct_cells, text_column, without_brackets
 from translators.facts.contents import FILLERS, Layout
 from translators.facts.layout import find_layout
 from translators.facts.lookalikes import warn_of_lookalikes
 from translators.facts.malformed import report
-from translators.facts.probabilities import read_probabilities
+from translators.facts.probabilities import read_probabilities, warn_of_large_weights
 from translators.facts.times import Times, read_times
 from translators.options import ReadOptions
 
@@ -74,6 +75,8 @@ def layout_of(sheet: Sheet, options: ReadOptions) -> Layout:
 
 def build(sheet: Sheet, layout: Layout, options: ReadOptions) -> FactTable:
     size = len(sheet.line)
+    if sheet.has_header:
+        sheet = replace(sheet, columns=with_alternatives(sheet.columns, layout, options, Place(sheet.name)))
     cells = {role: sheet.columns[at].values for role, at in layout.items()}
     entities, entity_codes, unnamed = _names(cells["subject"], cells["object"])
     relations, relation_codes, unrelated = _names(cells["relation"])
@@ -83,6 +86,8 @@ def build(sheet: Sheet, layout: Layout, options: ReadOptions) -> FactTable:
     if "probability" in cells:
         percent = bool(re.search(r"%|percent", sheet.columns[layout["probability"]].name.lower()))
         probability, faults = read_probabilities(cells["probability"], options, percent=percent)
+        if options.log_odds:
+            warn_of_large_weights(probability, sheet.place)
     faults |= times.faults
     faults |= dict.fromkeys(unrelated.tolist(), "it has no relation")
     faults |= {at % size: f"it has no {'object' if at >= size else 'subject'}" for at in unnamed[::-1].tolist()}

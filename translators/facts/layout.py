@@ -12,7 +12,8 @@ from translators.options import ReadOptions
 # Where several headings fit one role, the earliest wins: `source` beside `subject` is only a note.
 SYNONYMS = {
     "subject": "subject subj sub head headentity entity1 e1 node1 s h source src sourceentity item entity",
-    "relation": "relation predicate rel pred relationship relationtype property prop r verb edge edgetype p label type",
+    "relation": "relation predicate rel pred relationship relationtype property prop r verb edge edgetype p label type "
+    "attribute",
     "object": "object obj tail tailentity entity2 e2 node2 o target dst destination targetentity t value",
     "begin": "begin start begindate startdate begintime starttime beginyear startyear validfrom from since fromdate "
     "datefrom fromyear yearfrom timefrom datestart yearstart timestart timebegin validstart validsince occurssince "
@@ -185,5 +186,9 @@ def _warn_of_unused(headings: Sequence[str], sample: Rows, layout: Layout, ignor
 
 
 def _are_times(heading: str, cells: list[str]) -> bool:
-    dated = sum(bool(re.search(r"\d{4}", cell)) and looks_like_time(cell) for cell in cells)
+    dated = sum(bool(re.search(r"\d{4}", cell)) and looks_like_time(_first_end(cell)) for cell in cells)
     return 2 * dated >= len(cells) or _key(heading) in _WORDS["time"]
+
+
+def _first_end(cell: str) -> str:
+    return re.sub(r"^[\[(](.*?)[,;].*[\])]$", r"\1", cell[:100])

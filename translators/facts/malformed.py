@@ -21,7 +21,7 @@ def report(facts: FactTable, name: str, options: ReadOptions) -> None:
     for row in rows:
         by_kind[_PARTICULARS.sub("", row.cause)].append(row)
     kinds = sorted(by_kind.values(), key=len, reverse=True)
-    causes = "; ".join(f"{alike[0].cause} ({_where(alike, name)})" for alike in kinds[:_SHOWN_CAUSES])
+    causes = "; ".join(f"{_cause(alike)} ({_where(alike, name)})" for alike in kinds[:_SHOWN_CAUSES])
     if others := sum(map(len, kinds[_SHOWN_CAUSES:])):
         causes += f"; and {others:,} for other causes"
     share = f"{len(rows):,} of {counted(len(rows) + len(facts), 'row')}"
@@ -31,6 +31,10 @@ def report(facts: FactTable, name: str, options: ReadOptions) -> None:
     if not len(facts) and REVERSED not in by_kind:
         raise InputError(f"no row can be a fact: {causes}", rows[0].place)
     notify(f"left out {share}: {causes}", Place(name))
+
+
+def _cause(rows: list[MalformedRow]) -> str:
+    return rows[0].cause + (", or the like" if any(row.cause != rows[0].cause for row in rows) else "")
 
 
 def _where(rows: list[MalformedRow], name: str) -> str:

@@ -194,7 +194,11 @@ def _character_width(character: str) -> int:
 def _write_parquet(columns: list[Column], path: Path) -> None:
     import pyarrow.parquet as pq
 
-    pq.write_table(pa.table([column.values for column in columns], names=[column.name for column in columns]), path)
+    # Integers beside floats are held as text, since other formats keep them apart.
+    values = [
+        c.values.cast(pa.float64()) if c.is_number is not None and c.is_number.all() else c.values for c in columns
+    ]
+    pq.write_table(pa.table(values, names=[column.name for column in columns]), path)
 
 
 TEXT_WRITERS: dict[str, Callable[[list[Column]], Iterator[bytes]]] = {

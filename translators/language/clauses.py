@@ -83,6 +83,9 @@ class ClauseReader(TermReader):
                 return replace(inner, handle=replace(inner.handle, time=time))
             case "COMPARISON" | "FUNCTOR" if call := _aggregate_call(node):
                 return self._aggregate(node, call)
+            case "COMPARISON" if _aggregates_an_expression(node):
+                message = "an aggregate takes a variable: compute it inside, as in S = sum(W, (p(V), W is 2 * V))"
+                raise self.source.outside(message, node.children[1].children[0].start)
             case "COMPARISON":
                 read = self.argument if node.text in TERM_COMPARISONS else self.arithmetic
                 left, right = map(read, node.children)
@@ -200,6 +203,12 @@ def _aggregate_call(node: Node) -> Node | None:
     is_arithmetic = node.text == "is" and call.text in ("min", "max")
     has_value = leading[0].type == "VARIABLE" and leading[0].text in (found.text for found in _variables(inner))
     return call if has_value and not is_arithmetic else None
+
+
+def _aggregates_an_expression(node: Node) -> bool:
+    call = node.children[1]
+    is_sum = node.text == "=" and call.type == "FUNCTOR" and call.text in ("sum", "min", "max")
+    return is_sum and len(call.children) == 2 and bool(call.children[0].children)
 
 
 def _operands(node: Node, kind: str) -> list[Node]:

@@ -129,6 +129,6 @@ def _misplaced(token: Token, previous: Token | None, unclosed: Token | None) -> 
         "COMPARISON": "comparisons do not chain: write `A < B, B < C`",
         "AT": "an atom has one time",
         "SINCE": "since and until do not chain: put brackets around one of them",
-        "OPEN_LIST": "write `@` in front of an interval, as in r(X, Y)@[B, E]",
+        "OPEN_LIST": "write `@` in front of an interval, as in r(X, Y)@[B, E], and an operator in lower case",
     }
     return causes.get(token.type, f"`{token.text}` is out of place here"), token.start

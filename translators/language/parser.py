@@ -18,7 +18,7 @@ from translators.language.ground_facts import GroundFacts
 from translators.language.lexer import Token, clause_tokens
 from translators.language.source import Source, Stretch
 
-_NOTES = re.compile(r"[^\S\n]*+%((?:[^\S\n]*+[^\W\d][\w-]*+=\S++)++)")
+_NOTES = re.compile(r"[^\S\n]*+%((?:[^\S\n]*+[^\W\d][\w-]*+(?:=| = )\S++)++)")
 _NUMERAL = re.compile(r"[-+]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][-+]?[0-9]{1,3})?")
 
 
@@ -87,7 +87,7 @@ def _tree(source: Source, tokens: Sequence[Token]) -> Node:
 
 def _notes(text: str, position: int, end: int) -> dict[str, int | float | str]:
     comment = _NOTES.match(text, position, end)
-    pairs = (pair.rstrip(",").partition("=") for pair in comment[1].split()) if comment else ()
+    pairs = (pair.rstrip(",").partition("=") for pair in comment[1].replace(" = ", "=").split()) if comment else ()
     return {name: spelling.number_of(value) if _NUMERAL.fullmatch(value) else value for name, _, value in pairs}
 
 

@@ -5,6 +5,7 @@ import re
 from coalesce.errors import notify
 from coalesce.timeline import UNITS
 from rewriting.model import FUNCTIONS, At, Const, DateText, Duration, Interval, Op, Predicate, Term, Var
+from rewriting.probability import TOO_SMALL
 from translators.language import metric, spelling
 from translators.language.grammar import Node
 from translators.language.source import Source, Stretch
@@ -31,6 +32,11 @@ class TermReader:
 
     def argument(self, node: Node) -> Term:
         """A term without structure."""
+        if node.type == "NUMBER" and re.fullmatch("0[0-9]+", node.text):
+            message = (
+                f"{node.text} is the number {int(node.text)} here; a table's {node.text} is the text '{node.text}'"
+            )
+            notify(message, self.source.place(node.offset))
         if (term := self._simple(node)) is not None:
             return term
         if node.text == "-" and [child[:2] for child in node.children] == [("NAME", "inf")]:
@@ -63,6 +69,9 @@ class TermReader:
     def probability(self, node: Node) -> Term:
         if node.type == "FUNCTOR" and node.text == "t":
             raise self.source.outside("plp does not support probabilities to be learned, `t(...)`", node.offset)
+        if node.type == "NUMBER" and not spelling.number_of(node.text) and re.match("[^eE]*[1-9]", node.text):
+            message = f"the probability {node.text} is {TOO_SMALL}; two facts together can be less probable"
+            raise self.source.error(message, node.offset)
         return self.arithmetic(node)
 
     def time(self, node: Node) -> Interval | Var | At:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from coalesce.arrays import Bools, Floats, Ints, offsets_of, sort_order
+from coalesce.arrays import Bools, Floats, Ints, offsets_of
 from coalesce.blocks import FactBlock
 from coalesce.errors import InputError, Place
 from translators.facts.dense_times import NUMBER, dense_ticks
@@ -16,6 +16,7 @@ from translators.rules.meteor import NAME
 _ATOM = rf"^(?:(?P<chance>[0-9]*\.?[0-9]+(?:[eE]-?[0-9]+)?)\s*::\s*)?(?P<name>{NAME})(?:\((?P<args>[^()]+)\))?\s*$"
 _TIME = rf"^@\s*(?P<left>[\[(]?)\s*(?P<begin>{NUMBER})\s*(?:,\s*(?P<end>{NUMBER})\s*)?(?P<right>[\])]?)$"
 _SHAPE = "expected a fact such as A(a,b)@[1,5), or a rule with `:-`"
+_PIECE = 1 << 17
 Refuse = Callable[[Bools, str], None]
 
 
@@ -50,11 +51,16 @@ def read_facts(text: str, file: str, options: ReadOptions) -> tuple[tuple[FactBl
 
 def _halves(text: str) -> pa.Array:
     """For each line, what stands before its last `@`, and the rest."""
-    data = np.frombuffer(text.encode() + b"\n", np.uint8)
-    ends, signs = np.flatnonzero(data == ord("\n")), np.flatnonzero(data == ord("@"))
+    data = np.frombuffer(text.encode(), np.uint8)
+    # Piece by piece, the masks stay in the processor's cache.
+    pieces = ((first, data[first : first + _PIECE]) for first in range(0, len(data), _PIECE))
+    marks = [first + np.flatnonzero((piece == ord("\n")) | (piece == ord("@"))) for first, piece in pieces]
+    at = np.concatenate([*marks, [len(data)]])
+    is_sign = np.append(data[at[:-1]] == ord("@"), False)
+    ends = np.flatnonzero(~is_sign)
     offsets = np.zeros(2 * len(ends) + 1, np.int64)
-    offsets[1::2], offsets[2::2] = ends, ends + 1
-    offsets[2 * np.searchsorted(ends, signs) + 1] = signs
+    offsets[1::2], offsets[2::2] = at[ends - is_sign[ends - 1]], at[ends] + 1
+    offsets[-1] = len(data)
     return pa.LargeStringArray.from_buffers(2 * len(ends), pa.py_buffer(offsets), pa.py_buffer(data))
 
 
@@ -82,8 +88,8 @@ def _blocks(
     ends = times.field("begin"), pc.if_else(pc.equal(last, ""), times.field("begin"), last)
     begin, end, timeline = dense_ticks(*ends, _flags(pc.equal(left, "(")), _flags(pc.equal(right, ")")), Place(file))
     refuse((begin > end)[time], "this interval is empty")
-    probability = _probabilities(atoms.field("chance"), options)[atom]
-    refuse(probability > 1, "the probability is outside [0, 1]")
+    probability = _probabilities(atoms.field("chance"), options)
+    refuse((probability > 1)[atom], "the probability is outside [0, 1]")
 
     cells = pc.split_pattern(atoms.field("args"), ",")
     first_cell = cells.offsets.to_numpy()
@@ -92,15 +98,17 @@ def _blocks(
     codes, blank = entities.indices.to_numpy(), pc.index(entities.dictionary, "").as_py()
     refuse((np.logical_or.reduceat(codes == blank, first_cell[:-1]) & (arity > 0))[atom], "an argument is empty")
     names = pc.dictionary_encode(atoms.field("name"))
-    relation = (names.indices.to_numpy() * (arity.max() + 1) + arity)[atom]
+    kinds = names.indices.to_numpy() * (arity.max() + 1) + arity
+    relation = kinds.astype(np.min_scalar_type(kinds.max()))[atom]  # NumPy sorts small integers by radix
     counts = np.bincount(relation)
-    order, starts = sort_order(relation), offsets_of(counts)
+    order, starts = np.argsort(relation, kind="stable"), offsets_of(counts)
     blocks = []
     for number in np.flatnonzero(counts).tolist():
         name, size = divmod(number, int(arity.max()) + 1)
         rows = order[starts[number] : starts[number + 1]]
-        arguments = tuple(codes[first_cell[atom[rows]] + index] for index in range(size))
-        columns = begin[time[rows]], end[time[rows]], probability[rows]
+        own, when = atom[rows], time[rows]
+        arguments = tuple(codes[first_cell[own] + index] for index in range(size))
+        columns = begin[when], end[when], probability[own]
         place = file, numbers[rows].astype(np.int32)
         blocks.append(
             FactBlock(names.dictionary[name].as_py(), entities.dictionary, arguments, *columns, timeline, *place)
