@@ -5,13 +5,6 @@ import click
 from plp.cli import options as shared
 
 
-def _lengths(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, ...] | None:
-    try:
-        return None if text is None else tuple(int(part) for part in text.split(","))
-    except ValueError:
-        raise click.BadParameter(f"write numbers with commas, such as 1,2, not {text!r}") from None
-
-
 @click.command(short_help="Learn rules or constraints from facts.")
 @shared.facts
 @click.option("--kind", type=click.Choice(["horn", "constraints", "walks", "recency", "events"]), help="What to learn.")
@@ -28,7 +21,7 @@ def _lengths(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--max-atoms", type=int, metavar="N", help="The most atoms in a body.  [default: horn 2, events 3]")
 @click.option("--min-pca-confidence", type=float, metavar="P", help="horn.  [default: 0.1]")
 @click.option("--min-head-coverage", type=float, metavar="P", help="horn.  [default: 0.01]")
-@click.option("--lengths", callback=_lengths, metavar="LIST", help="walks: their lengths.  [default: 1,2,3]")
+@click.option("--lengths", metavar="LIST", help="walks: their lengths.  [default: 1,2,3]")
 @click.option("--walks", type=int, metavar="N", help="walks: how many for each relation and length.  [default: 200]")
 @click.option(
     "--distribution",

@@ -6,10 +6,11 @@ from coalesce import allen
 from coalesce.errors import InputError, notify
 from plp.generation.problem import Target
 from plp.learning.scoring.plain import PlainRule, as_plain, conjuncts, is_inequality, skeleton
-from rewriting.model import TRUE, And, Atom, Body, Const, Interval, Not, Or, Program, Rule, Var
+from rewriting.model import TRUE, And, Atom, Body, Const, Not, Or, Program, Rule, Var
 from rewriting.normalize import BUILTINS, branches
+from rewriting.signatures import with_at_signs
 from rewriting.spelling import Spelling
-from rewriting.walk import atoms, map_atoms, rule_atoms, variables
+from rewriting.walk import atoms, map_atoms, nested, required_atoms, rule_atoms, variables
 
 _ROUNDED = 0.05  # how far a written confidence may be from its support's share without comment
 
@@ -31,7 +32,9 @@ class Constraint:
 
     @property
     def writes_times(self) -> bool:
-        return self.has_tests and any(atom.time is not None for atom in atoms(self.rule.body))
+        return any(not node.is_aggregate for node in nested(self.rule.body)) or (
+            self.has_tests and any(atom.time is not None for atom in atoms(self.rule.body))
+        )
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,9 @@ def _respelt(rule: Rule, spelling: Spelling) -> Rule:
 
     def respell(atom: Atom) -> Atom:
         spelling.learn(atom.relation)
-        if len(atom.args) == 4 and atom.time is None:
-            atom = replace(atom, args=atom.args[:2], time=Interval(*atom.args[2:]))
         return replace(atom, relation=spelling.match(atom.relation) or atom.relation)
 
-    return map_atoms(rule, respell)
+    return map_atoms(with_at_signs(rule), respell)
 
 
 def _target(rule: Rule, default_body_support: int | None) -> Target:
@@ -127,12 +128,13 @@ def _constraint(rule: Rule, relations: set[str]) -> Constraint:
         return part.time is not None or part.relation in relations or not is_builtin
 
     parts = list(conjuncts(rule.body))
-    positive = [part for part in parts if isinstance(part, Atom) and is_relation(part)]
+    positive = [atom for atom in required_atoms(rule.body) if is_relation(atom)]
     negated = [atom for part in parts if isinstance(part, Not) for atom in atoms(part) if is_relation(atom)]
     entities = {term for atom in positive for term in atom.args if isinstance(term, Var)}
     inequalities = [part for part in parts if is_inequality(part) and entities.issuperset(variables(part))]
     times = [term for atom in positive if atom.time is not None for term in variables(replace(atom, args=()))]
     named = [time for time in times if time.name != "_"]
     has_tests = len(positive) + len(inequalities) < len(parts) or len(set(named)) < len(named)
+    has_tests |= not set(positive) <= set(parts)
     pattern = skeleton(None, positive + negated, inequalities) if positive else None
     return Constraint(rule, pattern, len(positive), has_tests)

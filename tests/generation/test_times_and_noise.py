@@ -96,3 +96,11 @@ def test_the_seed_decides_everything():
     assert first.facts.equals(again.facts)
     assert first.labels.equals(again.labels)
     assert not first.facts.equals(other.facts)
+
+
+def test_noise_breaks_a_metric_constraint():
+    rules = plp.parse_rules("0.5 :: h(X, Y) :- b(X, Y).  % body_support = 20\nfalse :- boxminus[0, 30] b(X, Y).")
+    made = plp.generate(rules, temporal=True, noise=0.2)
+    long = made.facts.query("relation == 'b' and end - begin >= 30")
+    assert 0 < len(long) <= len(made.labels) == 6
+    assert len(long.merge(made.labels)) == len(long)

@@ -59,7 +59,7 @@ def test_too_little_to_learn_from_is_said(facts, capsys):
         (["--kind", "horn", "--min-support", "0"], "--min-support takes a whole number of 1 or more"),
         (["--kind", "horn", "--seed", "-1"], "--seed takes a whole number"),
         (["--kind", "horn", "-o", "facts.csv"], "would overwrite the input"),
-        (["--kind", "walks", "--lengths", "one"], "numbers with commas"),
+        (["--kind", "walks", "--lengths", "one"], "some of 1, 2 and 3"),
         (["--score", "facts.csv"], "takes a file of rules"),
         (["--score", "missing.pl"], "missing.pl"),
         (["--score", "missing.pl", "--min-support", "2"], "--min-support does not apply to --score"),

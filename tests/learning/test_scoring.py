@@ -36,7 +36,7 @@ def counts(rule):
         ("captain(X, bulls) :- playsfor(X, _).", (3, 2)),
         ("0.1 :: captain(X, nobody) :- playsfor(X, heat).", (2, 0)),
         ("0.1 :: coach(X, bulls) :- retired(X, 1996).", (1, 1)),
-        ("0.1 :: mate(X, Y) :- playsfor(X, T), playsfor(Y, T), X \\= Y.", (2, 0)),
+        ("0.1 :: coach(X, Y) :- playsfor(X, T), playsfor(Y, T), X \\= Y.", (2, 0)),
         ("0.1 :: captain(X, Y) :- playsfor(X, Y), \\+ injured(X, _).", (3, 1)),
         ("0.1 :: captain(X, Y) :- playsfor(X, Y) ; coach(X, Y).", (4, 2)),
         ("0.1 :: coach(X, Y)@[T, T] :- playsfor(X, Y)@[_, E], known(E), T is E + 1.", (3, 1)),
@@ -123,3 +123,41 @@ def test_tlogics_own_file_is_scored_into_rules_that_open_again(tmp_path):
     facts = pd.DataFrame(rows, columns=["subject", "relation", "object", "time"])
     plp.KnowledgeBase(facts).learn(score=tmp_path / "rules.json", output=tmp_path / "scored.pl")
     assert plp.KnowledgeBase(facts, tmp_path / "scored.pl").query("answer(c, d)", at="2020-01-03").probability[0] == 0.5
+
+
+SPELLS = [
+    ("a", "p", "b", 1, 5),
+    ("a", "q", "b", 4, 4),
+    ("c", "p", "d", 1, 2),
+    ("e", "p", "f", 1, 9),
+    ("e", "p", "g", 3, 3),
+]
+
+
+def rescored(text):
+    facts = pd.DataFrame(SPELLS, columns=["subject", "relation", "object", "begin", "end"])
+    return plp.KnowledgeBase(facts).learn(score=plp.parse_rules(f"0.9 :: {text}.")).rules[0]
+
+
+@pytest.mark.parametrize(
+    ("body", "support"),
+    [
+        ("p(X, Y), q(X, Y)", 3),
+        ("X \\= z, p(X, Y), q(X, Y)", 3),
+        ("boxminus[0, 6] p(X, Y)", 3),
+        ("atleast(2, p(X, _)), X \\= z", 2),
+        ("\\+ q(X, Y), p(X, Y)", 0),
+    ],
+)
+def test_a_constraint_is_counted_in_facts_however_it_is_written(body, support):
+    assert rescored(f"false :- {body}").notes == {"body_support": 4, "support": support}
+
+
+def test_trailing_times_count_as_those_with_an_at_sign():
+    rules = "q(X, Y)@[T, E] :- p(X, Y)@[T, _], E is T + 3", "q(X, Y, T, E) :- p(X, Y, T, _), E is T + 3"
+    assert [rescored(rule).notes for rule in rules] == [{"body_support": 4, "support": 1}] * 2
+
+
+def test_a_head_without_facts_keeps_its_confidence():
+    with pytest.warns(plp.Notice, match="whose head's relation has no facts"):
+        assert rescored("qq(X, Y) :- p(X, Y)").heads[0].probability.value == 0.9

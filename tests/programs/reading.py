@@ -10,7 +10,7 @@ _OPERATOR = re.compile(r"([a-z]+)([\[(])(\d+), (\d+)([\])])")
 
 
 def read_rules(text):
-    return [_Reader(line).rule() for line in text.splitlines()]
+    return [_Reader(line).rule() for line in text.splitlines() if not line.startswith("query")]
 
 
 def read_facts(table):

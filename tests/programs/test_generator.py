@@ -53,8 +53,8 @@ def test_every_rule_fires(dense):
 def test_one_kind_alone_fires_and_is_accepted(kind):
     made = generate_program(size=4, mix=kind, recursion=0.5)
     assert idle_rules(made, dense=False) == []
-    kb = plp.KnowledgeBase(made.facts, plp.parse_rules(made.rules))
-    assert all(len(kb.query(f"{head}(X, Y)")) for head in set(map(head_of, read_rules(made.rules))))
+    derived = plp.KnowledgeBase(made.facts, plp.parse_rules(made.rules)).query()["atom"]
+    assert {atom.partition("(")[0] for atom in derived} == set(map(head_of, read_rules(made.rules)))
 
 
 def test_the_check_sees_a_rule_that_does_not_fire():

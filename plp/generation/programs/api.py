@@ -9,7 +9,7 @@ from coalesce.errors import InputError
 from coalesce.facts import FactTable
 from plp.arguments import check_choice, check_count, check_number
 from plp.generation.programs.data import draw_facts
-from plp.generation.programs.mix import IN_METEOR, Mix, weights_of
+from plp.generation.programs.mix import IN_METEOR, WITHOUT_OPERATORS, Mix, weights_of
 from plp.generation.programs.rules import draw_rules
 from translators.language.parser import parse_program
 from translators.output import FORMATS, PathName, check_output, table_format, write_table, write_text
@@ -51,7 +51,11 @@ def generate_program(
 
     rules = draw_rules(weights, int(size), recursion, int(seed), infinite=infinite)
     table = draw_facts(rules, facts, uncertain, int(seed))
-    text = _write("".join(f"{rule.text}\n" for rule in rules), table, output, format)
+    text = "".join(f"{rule.text}\n" for rule in rules)
+    if format != "meteor" and all(rule.kind in WITHOUT_OPERATORS for rule in rules):
+        # Only a metric program lists its relations without being asked.
+        text += "".join(dict.fromkeys(f"query({rule.text.partition(' :-')[0]}).\n" for rule in rules))
+    text = _write(text, table, output, format)
     kinds = pd.DataFrame([(r.text, r.kind, r.is_recursive) for r in rules], columns=["rule", "kind", "closes_cycle"])
     return Benchmark(text, table.to_arrow().to_pandas().astype({"begin": "Int64", "end": "Int64"}), kinds)
 

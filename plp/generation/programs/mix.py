@@ -11,6 +11,7 @@ PREFIXES = ("boxminus", "boxplus", "diamondminus", "diamondplus")
 _PLAIN = ("linear", "join", "union")
 _OPERATORS = (*PREFIXES, "since", "until")
 _AGGREGATES = ("count", "sum", "min", "max", "atleast")
+WITHOUT_OPERATORS = (*_PLAIN, "negation")
 IN_METEOR = (*_PLAIN, *_OPERATORS, "headbox", "nested", "negation")
 KINDS = (*IN_METEOR, *_AGGREGATES, "exists")
 _GROUPS = {"plain": _PLAIN, "operators": _OPERATORS, "aggregates": _AGGREGATES, "all": KINDS}

@@ -7,9 +7,9 @@ import numpy as np
 
 from coalesce.facts import FactTable
 from plp.learning.scoring.grounded import Models, lowered_on, violations
-from plp.learning.scoring.plain import conjuncts, is_inequality
-from rewriting.model import And, Atom, Body, Compare, Program, Rule
-from rewriting.walk import atoms, variables
+from plp.learning.scoring.plain import conjuncts
+from rewriting.model import TERM_COMPARISONS, And, Atom, Body, Compare, Program, Rule
+from rewriting.walk import atoms, required_atoms, variables
 
 
 def count_constraints(
@@ -26,20 +26,23 @@ def count_constraints(
     }
     found = violations(facts, [*constraints, *(_occasions(rule, named) for rule in constraints)], context, models)
     for number, rule in enumerate(constraints):
-        tabled = [named[atom.relation] for atom in atoms(rule.body) if named.get(atom.relation) in facts.relations]
-        own = facts.relation[found.fact] == (facts.relations.index(tabled[0]) if tabled else -1)
+        tabled = [
+            name for atom in required_atoms(rule.body) if (name := named.get(atom.relation, "")) in facts.relations
+        ]
+        own = facts.relation[found.fact] == facts.relations.index(tabled[0]) if tabled else found.fact >= 0
         broken = np.unique(found.fact[own & (found.constraint == number)])
         checked = np.union1d(broken, found.fact[own & (found.constraint == number + len(constraints))])
         yield len(checked), len(checked) - len(broken)
 
 
 def _occasions(rule: Rule, relations: Container[str]) -> Rule:
-    """The constraint without its tests. With none but `\\=`, to match is to break it, so every fact counts."""
+    """The constraint without its tests. With none but `=` and `\\=`, to match is to break it, so every fact counts."""
     parts = list(conjuncts(rule.body))
     matched: list[Body] = [part for part in parts if isinstance(part, Atom) and part.relation in relations]
     if not matched:
-        return rule
-    if all(part in matched or is_inequality(part) for part in parts):
+        inner = [replace(atom, time=None) for atom in required_atoms(rule.body) if atom.relation in relations]
+        return replace(rule, body=inner[0]) if inner else rule
+    if all(part in matched or (isinstance(part, Compare) and part.operator in TERM_COMPARISONS) for part in parts):
         return replace(rule, body=matched[0])
     bound = set(variables(And(tuple(matched))))
     for part in parts:

@@ -12,6 +12,7 @@ from coalesce.arrays import Floats, Ints, group_numbers, ranges
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST
 from plp.engine import Engine, Ground
+from plp.grounding.lineage import VARIABLE, Lineage
 from plp.grounding.store import FIRST_FACT
 from plp.grounding.values import Symbols
 from plp.learning.database import Database, store
@@ -62,12 +63,27 @@ def violations(facts: FactTable, constraints: Sequence[Rule], context: Program, 
         starts, origins = lineage.blocks()
         numbers = {id(rule): number for number, rule in enumerate(hard)}
         of_block = np.array([numbers.get(id(o.origin), -1) if isinstance(o, Clause) else -1 for o in origins])
-        violation = np.repeat(np.arange(len(gates)), lineage.count[gates])
-        literals = lineage.children[ranges(lineage.start[gates], lineage.count[gates])]
+        violation, literals = _beneath(lineage, gates)
     rows = (literals >> 1) - FIRST_FACT
-    is_fact = (literals & 1 == 0) & (rows >= 0) & (rows < len(facts))
+    is_fact = (rows >= 0) & (rows < len(facts))
     constraint = of_block[np.searchsorted(starts, gates, side="right") - 1]
     return Violations(constraint[violation[is_fact]], violation[is_fact], rows[is_fact])
+
+
+def _beneath(lineage: Lineage, gates: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a gate's position and a variable's literal that it needs to hold, in any of its proofs."""
+    owner, nodes, size = np.arange(len(gates)), gates, lineage.size
+    seen, leaves = np.zeros(0, np.int64), [(owner[:0], nodes[:0])]
+    while len(nodes):
+        literals = lineage.children[ranges(lineage.start[nodes], lineage.count[nodes])]
+        holds = literals & 1 == 0
+        owner, nodes = np.repeat(owner, lineage.count[nodes])[holds], literals[holds] >> 1
+        is_leaf = lineage.kind[nodes] == VARIABLE
+        leaves.append((owner[is_leaf], nodes[is_leaf] << 1))
+        fresh = np.setdiff1d(owner[~is_leaf] * size + nodes[~is_leaf], seen)
+        seen, (owner, nodes) = np.concatenate([seen, fresh]), np.divmod(fresh, size)
+    owners, found = map(np.concatenate, zip(*leaves, strict=True))
+    return owners, found
 
 
 def measure_rules(

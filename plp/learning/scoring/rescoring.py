@@ -17,6 +17,7 @@ from plp.learning.scoring.plain import as_plain
 from plp.models import Model
 from plp.progress import progress
 from rewriting.model import TRUE, Const, Program, Rule
+from rewriting.signatures import with_at_signs
 from rewriting.spelling import Spelling
 
 Estimate = tuple[float, Mapping[str, int | float | str]]  # a confidence, and the notes behind it
@@ -24,6 +25,7 @@ _STALE_NOTES = frozenset({*Measures(0, 0, 0, 0).notes(), "trusted_body_support",
 _NOT_SCORED = {
     "fitted": "with parameters fitted together (learn them again with --kind recency)",
     "other": "with several heads or a computed probability",
+    "headless": "whose head's relation has no facts",
     "unmatched": "whose body never holds in these facts",
 }
 
@@ -49,7 +51,9 @@ def rescore(
     if any(rule.in_ticks for rule in program.rules) or any(goal.when or goal.in_ticks for goal in goals):
         raise InputError("only an export can write the times in this file: score the rules that it was made from")
     facts = countable(train, ignore_time=ignore_time)
-    sorts = _sort_rules(program.rules, Spelling(facts.relations), by_anchor=confidence == "std" and not ignore_time)
+    tabled = Spelling(facts.relations)
+    counted_as = [with_at_signs(rule, tabled.match) for rule in program.rules]
+    sorts = _sort_rules(counted_as, tabled, by_anchor=confidence == "std" and not ignore_time)
     if len(sorts["context"]) == len(program.rules):
         raise InputError(
             "nothing to score: give rules with a probability, rules for the facts' relations, or constraints"
@@ -57,7 +61,7 @@ def rescore(
     context = [_certain(program.rules[index]) for index in sorts["context"]]
     definitions = Program(tuple(context), temporal=program.temporal, timeline=program.timeline)
     scorer = _Scorer(facts, definitions, confidence, seed, models or {})
-    rules = list(program.rules)
+    rules, headless = list(program.rules), set(sorts["headless"])
     counters = {
         "plain": scorer.plain,
         "grounded": scorer.grounded,
@@ -68,8 +72,8 @@ def rescore(
     for sort, count in counters.items():
         if chosen := sorts[sort]:
             with progress("Scoring", len(chosen)) as advance:
-                for index, estimate in zip(chosen, count([rules[index] for index in chosen]), strict=True):
-                    rules[index] = _with_estimate(rules[index], estimate)
+                for index, estimate in zip(chosen, count([counted_as[index] for index in chosen]), strict=True):
+                    rules[index] = _with_estimate(rules[index], estimate, keep=index in headless)
                     if not estimate[1]["body_support"]:
                         sorts["unmatched"].append(index)
                     advance(1)
@@ -108,7 +112,10 @@ def _sort_rules(rules: Sequence[Rule], tabled: Spelling, *, by_anchor: bool) -> 
 
     sorts = defaultdict(list)
     for index, rule in enumerate(rules):
-        sorts[sort_of(rule)].append(index)
+        sorts[sort := sort_of(rule)].append(index)
+        name = rule.heads[0].atom.relation
+        if sort in ("plain", "grounded", "event") and not (tabled.match(name) or in_context.match(name)):
+            sorts["headless"].append(index)
     return sorts
 
 
@@ -116,10 +123,10 @@ def _certain(rule: Rule) -> Rule:
     return replace(rule, heads=(replace(rule.heads[0], probability=None),)) if len(rule.heads) == 1 else rule
 
 
-def _with_estimate(rule: Rule, estimate: Estimate) -> Rule:
+def _with_estimate(rule: Rule, estimate: Estimate, *, keep: bool) -> Rule:
     confidence, notes = estimate
     head = rule.heads[0]
-    if notes["body_support"] and not (head.probability is None and confidence == 1):
+    if notes["body_support"] and not keep and not (head.probability is None and confidence == 1):
         head = replace(head, probability=Const(rounded(confidence)))
     kept = {name: value for name, value in rule.notes.items() if name not in _STALE_NOTES}
     return replace(rule, heads=(head,), notes={**kept, **notes}, text="")

@@ -31,7 +31,7 @@ def learn_walks(
     valid: FactTable | None = None,
     *,
     seed: int = 0,
-    lengths: Sequence[int] = (1, 2, 3),
+    lengths: Sequence[int] | str = (1, 2, 3),
     walks: int = 200,
     distribution: str = "exponential",
     min_confidence: float = LEAST_CONFIDENCE,
@@ -60,10 +60,11 @@ def learn_walks(
     return [_as_rule(train, *row) for row in zip(*columns, strict=True)]
 
 
-def _checked(lengths: Sequence[int] | int) -> list[int]:
-    listed = list(lengths) if isinstance(lengths, Iterable) else [lengths]
-    if not listed or any(length not in range(1, LONGEST + 1) for length in listed):
-        raise InputError(f"--lengths takes some of 1, 2 and 3, not {lengths!r}")
+def _checked(lengths: Sequence[int] | int | str) -> list[int]:
+    given = lengths.split(",") if isinstance(lengths, str) else lengths if isinstance(lengths, Iterable) else [lengths]
+    listed = [str(length).strip() for length in given]
+    if not listed or not set(listed) <= set(map(str, range(1, LONGEST + 1))):
+        raise InputError(f"--lengths takes some of 1, 2 and 3, not {','.join(listed) or 'none'}")
     return sorted(set(map(int, listed)))
 
 
