@@ -31,12 +31,13 @@ def forecast(
     The columns are the variable, `score`, `rules` and `facts`. The last two hold a line for each of the best `reasons`.
     """
     from plp.forecasting.candidates import best_candidates
-    from plp.forecasting.settings import Window, first_tick, scoring_of
+    from plp.forecasting.settings import Window, first_tick, on_steps_of, scoring_of
 
     check_count("top", top, 1)
     check_count("reasons", reasons, 0)
     if not len(facts):
         raise InputError("there are no facts to forecast from")
+    facts = on_steps_of(program, facts)
     time = first_tick(at, facts.timeline)
     period = Window(window, facts.timeline).start(time), time
     scoring = scoring_of(alpha, decay, stop_after)
@@ -60,7 +61,7 @@ def evaluate(
     """
     from plp.forecasting.evaluation import ranks_of, summary
     from plp.forecasting.scores import TIES
-    from plp.forecasting.settings import Window, scoring_of
+    from plp.forecasting.settings import Window, on_steps_of, scoring_of
     from plp.inputs import Inputs
     from translators.facts.folders import read_splits
     from translators.options import ReadOptions
@@ -76,4 +77,5 @@ def evaluate(
     given = Inputs.load(None, rules, ReadOptions(), None)
     if given.tables:
         raise InputError("--rules takes a file of rules here, and this is a table of facts")
+    asked, *earlier = (on_steps_of(given.program, facts) for facts in (asked, *earlier))
     return summary(ranks_of(asked, earlier, given.program, Window(window, asked.timeline), scoring, ties))

@@ -10,7 +10,7 @@ import pandas as pd
 from coalesce.arrays import Floats, distinct
 from coalesce.errors import InputError, notify
 from coalesce.facts import FactTable
-from coalesce.names import value_of
+from coalesce.names import value_of, values_of
 from plp.forecasting.grounding import Scoring
 from plp.forecasting.history import Edges, edges_of, in_view, mention_uncertainty, undirected
 from plp.forecasting.names import Names
@@ -47,7 +47,7 @@ def best_candidates(
         cause = "fired" if relation in rules.heads else "forecasts this side of this relation"
         notify(f"no rule {cause}, so the scores are only how often each entity was an answer in the past")
     best = _leaders(evidence, names, top)
-    columns = {variable: [names.entities[entity] for entity in best], "score": score_of(evidence[best])}
+    columns = {variable: values_of([names.entities[entity] for entity in best]), "score": score_of(evidence[best])}
     if reasons:
         found = _reasons(sources, query, best, reasons)
         columns["rules"] = ["\n".join(show_rule(reason.rule) for reason in own) for own in found]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from coalesce.timeline import Timeline
-from plp.forecasting.shapes import OTHER_TIMES, End, Shape, UnsupportedShapeError, shape_of
+from plp.forecasting.shapes import NOT_A_JOIN, OTHER_TIMES, End, Shape, UnsupportedShapeError, shape_of
 from plp.grounding.distances import ORIGIN, Bound, Distances, atomic_sides, bound_of, ordered_sides
 from rewriting.core import ADD_MONTHS
 from rewriting.model import And, At, Atom, Compare, Head, Interval, Op, Rule, Term, Var
@@ -30,7 +30,7 @@ def event_shape_of(rule: Rule, timeline: Timeline) -> EventShape:
     plain = TickWriter(timeline, rule.in_ticks, types, place=rule.place).rule(plain)
     conjuncts, *others = branches(plain.body)
     if others or not all(isinstance(part, Atom | Compare) for part in conjuncts):
-        raise UnsupportedShapeError("has a negation, a disjunction, an aggregate or a metric operator")
+        raise UnsupportedShapeError(NOT_A_JOIN)
     atoms = [part for part in conjuncts if isinstance(part, Atom)]
     tests = [part for part in conjuncts if isinstance(part, Compare)]
     on_times = [test for test in tests if test.operator not in ("\\=", "\\==")]

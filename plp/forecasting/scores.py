@@ -48,7 +48,7 @@ def _evidence(score: Floats) -> Floats:
 
 
 def score_of(evidence: Floats) -> Floats:
-    return -np.expm1(-evidence)
+    return np.where(evidence < _evidence(np.ones(1)), -np.expm1(-evidence), 1.0)
 
 
 def filtered_ranks(

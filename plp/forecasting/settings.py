@@ -1,13 +1,17 @@
 """The options that `forecast` and `evaluate` share, checked."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from coalesce.errors import InputError
+from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, LARGEST_YEAR, PAST, UNITS, Timeline, Unit, convert, parse_moment
 from plp.arguments import check_count, check_number
 from plp.forecasting.grounding import Scoring
+from rewriting.model import TRUE, And, Compare, Duration, Interval, Op, Program, Rule
+from rewriting.signatures import with_at_signs
 
 _WINDOW = re.compile(r"0*([1-9][0-9]*)([ymd]?)")
 _UNIT_OF = {unit[0]: unit for unit in UNITS}
@@ -18,6 +22,23 @@ def scoring_of(alpha: float, decay: float, stop_after: int) -> Scoring:
     check_number("decay", decay, 0)
     check_count("stop_after", stop_after, 0)
     return Scoring(float(alpha), float(decay), min(int(stop_after), FUTURE))
+
+
+def on_steps_of(program: Program, facts: FactTable) -> FactTable:
+    """Walk and recency rules count ages in the unit that they step by, which one finer date must not change."""
+    rules = (with_at_signs(rule) for rule in program.rules if rule.body != TRUE)
+    units = {_step_of(rule) for rule in rules if rule.heads[0].atom.time is not None}
+    unit = units.pop() if len(units) == 1 and facts.timeline.inferred and facts.timeline.calendar else None
+    return facts if unit in (None, facts.timeline.unit) else facts.on(replace(facts.timeline, unit=unit))
+
+
+def _step_of(rule: Rule) -> Unit | None:
+    match rule.heads[0].atom.time, rule.body:
+        case Interval(begin, end), And((*_, Compare("is", then, Op("+", (_, Duration(1, unit)))))) if (
+            begin == end == then
+        ):
+            return unit
+    return None
 
 
 def first_tick(at: object, timeline: Timeline) -> int:

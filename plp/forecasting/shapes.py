@@ -9,6 +9,7 @@ from plp.forecasting.writing import ANY, SIDES, latest_of
 from rewriting.model import And, Atom, Body, Compare, Const, DateText, Duration, Interval, Op, Rule, Term, Var
 
 End = Var | Const | DateText
+NOT_A_JOIN = "has a negation, a disjunction, an aggregate or a metric operator"
 OTHER_TIMES = "has conditions on time other than those of a walk"
 
 
@@ -52,7 +53,7 @@ def shape_of(rule: Rule) -> Shape:
     atoms = [part for part in parts if isinstance(part, Atom)]
     comparisons = [part for part in parts if isinstance(part, Compare)]
     if len(atoms) + len(comparisons) < len(parts):
-        raise UnsupportedShapeError("has a negation or a disjunction")
+        raise UnsupportedShapeError(NOT_A_JOIN)
     if not atoms:
         raise UnsupportedShapeError("has no relation in its body")
     fresh = (Var(f"_ {number}") for number in count())

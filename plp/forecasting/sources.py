@@ -20,6 +20,7 @@ from plp.forecasting.recency import Fitted, RecencySource, fitted_of, forecast_r
 from plp.forecasting.shapes import OTHER_TIMES, Shape, UnsupportedShapeError, number_in_notes, shape_of
 from plp.forecasting.writing import LEAST_BODY_SUPPORT, LEAST_CONFIDENCE
 from rewriting.model import Program, Rule
+from rewriting.signatures import with_at_signs
 
 
 @dataclass
@@ -85,7 +86,7 @@ def sort_rules(program: Program, names: Names, only: int | None = None) -> Sorte
     rules = SortedRules()
     for rule in _wanted(program.rules, names, only):
         try:
-            rules.add(rule, names)
+            rules.add(with_at_signs(rule), names)
         except UnsupportedShapeError as error:
             rules.unsupported[str(error)].append(rule)
     for why, left_out in rules.unsupported.items():

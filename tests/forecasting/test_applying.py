@@ -91,7 +91,7 @@ def test_undated_facts_are_always_known_and_impossible_ones_never():
 def test_names_match_loosely():
     events = [("New York", "Make a visit", "2.50", 1)]
     rules = "0.5 :: host(X, Y) :- make_a_visit(Y, X)."
-    assert scores(events, rules, "HOST(Y, 'New_York')", at=2) == {"2.50": 0.5}
+    assert scores(events, rules, "HOST(Y, 'New_York')", at=2) == {2.5: 0.5}
     assert scores(events, rules, "host(2.5, Y)", at=2) == {"New York": 0.5}
     with pytest.warns(plp.Notice, match="no earlier fact mentions 'New Yrok'; did you mean 'New York'"):
         scores(events, rules, "host(Y, 'New Yrok')", at=2)

@@ -101,3 +101,22 @@ def test_learned_files_read_back_whole_and_export(learn):
     assert [(rule, rule.notes) for rule in program.rules] == [(rule, rule.notes) for rule in rules]
     facts = pd.DataFrame(PAST_EVENTS, columns=["subject", "relation", "object", "time"])
     assert plp.KnowledgeBase(facts, program).export().count(":-") >= len(rules)
+
+
+def forecasts(rows, rules, **options):
+    facts = pd.DataFrame(rows, columns=["subject", "relation", "object", "time"])
+    return (
+        plp.KnowledgeBase(facts, plp.parse_rules(rules)).forecast("h(a, Y)", reasons=0, **options).to_numpy().tolist()
+    )
+
+
+@pytest.mark.parametrize("rule", ["h(X, Y)@[T, T] :- p(X, Y)@[S, _]", "h(X, Y, T, T) :- p(X, Y, S, _)"])
+def test_a_finer_date_in_the_future_does_not_change_the_ages(rule):
+    rows = [("a", "p", "b", "2020-01"), ("a", "p", "c", "2020-03"), ("z", "q", "y", "2021-06-15")]
+    expected = [["c", pytest.approx(0.25 + 0.5 * np.exp(-0.1))], ["b", pytest.approx(0.25 + 0.5 * np.exp(-0.3))]]
+    for facts in (rows[:2], rows):
+        assert forecasts(facts, f"0.5 :: {rule}, T is S + 1m.", at="2020-04") == expected
+
+
+def test_a_certain_rule_scores_1_and_a_number_stays_a_number():
+    assert forecasts([("a", "p", 10, 1)], "h(X, Y) :- p(X, Y).", at=2) == [[10, 1]]
