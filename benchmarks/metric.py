@@ -37,10 +37,10 @@ class Run(NamedTuple):
 
 
 CASES = {
-    "lubm-10": Case("lubm-facts.txt", "lubm-10-rules.txt", 6, 100),
-    "weather": Case("weather-facts.txt", "weather-rules.txt", 20, 100),
-    "lubm-85": Case("lubm-facts.txt", "lubm-85-rules.txt", 1, 10),
-    "itemporal": Case("itemporal-facts.txt", "itemporal-rules.txt", 1, 10),
+    "lubm-10": Case("lubm-facts.txt", "lubm-10-rules.txt", 12, 100),
+    "weather": Case("weather-facts.txt", "weather-rules.txt", 25, 100),
+    "lubm-85": Case("lubm-facts.txt", "lubm-85-rules.txt", 2, 10),
+    "itemporal": Case("itemporal-facts.txt", "itemporal-rules.txt", 2, 10),
 }
 
 

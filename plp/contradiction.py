@@ -13,6 +13,7 @@ from plp.engine import Engine, Ground
 from plp.grounding.store import FIRST_FACT
 from plp.inference.pool import open_runner
 from rewriting.core import calls
+from rewriting.stated import StatedFacts
 
 _MOST_SHOWN = 30
 
@@ -28,7 +29,8 @@ def contradiction(engine: Engine, ground: Ground) -> NoAnswerError:
     if culprits is None:
         what = "the evidence together with the rules and constraints" if ground.evidence else "the hard constraints"
         return NoAnswerError(f"no world satisfies {what}; if the facts are not certain, give --default-probability")
-    return NoAnswerError(_describe(culprits, breaches, Labels(engine)))
+    rule_files = {fact.place.file for fact in StatedFacts.of(engine.lowered.facts).listed if fact.place}
+    return NoAnswerError(_describe(culprits, breaches, Labels(engine), rule_files))
 
 
 def _all_breaches(engine: Engine, ground: Ground) -> Breaches:
@@ -45,7 +47,7 @@ def _all_breaches(engine: Engine, ground: Ground) -> Breaches:
     return Breaches(engine, ground)
 
 
-def _describe(culprits: Culprits, breaches: Breaches, labels: Labels) -> str:
+def _describe(culprits: Culprits, breaches: Breaches, labels: Labels, rule_files: set[str]) -> str:
     broken = [breaches.constraints[number] for number in np.unique(breaches.constraint[culprits.breaches])]
     evidence, rules = ([c for c in broken if c.is_evidence == wanted] for wanted in (True, False))
     facts = breaches.formula.source[culprits.facts] - FIRST_FACT
@@ -60,6 +62,8 @@ def _describe(culprits: Culprits, breaches: Breaches, labels: Labels) -> str:
         lines.append("Time ran out before it was shown that each of these is needed.")
     if len(facts):
         lines.append("If facts without a probability are not certain, give --default-probability, such as 0.9.")
+    if not rule_files.isdisjoint(labels.place(fact).file for fact in facts.tolist()):
+        lines.append("That applies to tables. In a rule file, write it in front of the fact: 0.9 :: p(a, b).")
     return "\n".join(lines)
 
 

@@ -146,7 +146,7 @@ class Engine:
 
                     ground = replace(ground, answers=cut_to_horizon(self.lowered, queries, ground.answers))
                 if is_cut and depth is not None:
-                    self._report_cut(queries, depth, grounder.workspace.spent)
+                    self.report_cut(queries, depth, grounder.workspace.spent)
                 yield ground
         except ExplosionError as error:
             raise LimitError(f"{error}\n{self._advice(queries, evidence, depth)}") from None
@@ -202,7 +202,7 @@ class Engine:
         finally:
             grounder.close()
 
-    def _report_cut(self, queries: Sequence[Query], depth: int, instances: int) -> None:
+    def report_cut(self, queries: Sequence[Query], depth: int, instances: int) -> None:
         """Rules may allow deep proofs that these facts do not have; look, if that costs little."""
         with (
             suppress(LimitError, InputError),

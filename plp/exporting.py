@@ -6,12 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from coalesce.errors import InputError, Place, notify
 from plp.arguments import check_choice
 from plp.engine import Engine
 from plp.inputs import Inputs
 from plp.possible_atoms import ground_plan
 from plp.questions import Question
+from rewriting.model import Const
 from rewriting.printing import show_relation
 from rewriting.queries import Query
 from translators.output import PathName, atomic_path, check_output, write_text
@@ -21,6 +24,7 @@ from translators.weighted_export.planning import plan_export
 from translators.weighted_export.psl import PslWriter
 
 TARGETS = ("problog", "psl", "mln", "meteor")
+_LEAST_FOR_PROBLOG = 1e-9
 _STEM = "model"  # of the files in a folder
 
 
@@ -32,6 +36,15 @@ def prepare_export(engine: Engine, queries: Sequence[Query], evidence: Sequence[
         )
     limit = depth if is_cut else None
     return Export(engine.lowered, core, engine.facts, engine.stated, queries, evidence, engine.per_binding, limit)
+
+
+def report_tiny_probabilities(prepared: Export) -> None:
+    written = [clause.probability for clause in prepared.core.clauses]
+    written += [term for choice in prepared.core.choices for term in choice.probabilities]
+    others = [*(fact.probability for fact in prepared.stated), *(t.value for t in written if isinstance(t, Const))]
+    every = np.concatenate([prepared.facts.probability, np.array(others, np.float64)])
+    if tiny := int(((every > 0) & (every < _LEAST_FOR_PROBLOG)).sum()):
+        notify(f"ProbLog takes a probability below {_LEAST_FOR_PROBLOG:g} for 0, and this program has {tiny:,}")
 
 
 def export(
@@ -46,6 +59,7 @@ def export(
     prepared = prepare_export(engine, queries, evidence, question.depth)
     if to != "problog":
         return _export_weighted(engine, prepared, to, output, inputs)
+    report_tiny_probabilities(prepared)
     text = "\n".join(ProgramWriter(prepared).parts())
     if output is None:
         return text

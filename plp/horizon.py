@@ -40,7 +40,10 @@ def within(atoms: Atoms, window: Window) -> Atoms:
 def cut_to_horizon(lowered: Lowered, queries: Sequence[Query], answers: Sequence[Atoms]) -> list[Atoms]:
     assert lowered.horizon is not None
     first, last = map(lowered.timeline.format, lowered.horizon)
-    notify(f"the result is cut at the horizon, {first} to {last}: what rests on a recursion beyond it is missing")
+    notify(
+        f"the result is cut at the horizon, {first} to {last}: what rests on a recursion beyond it is missing, from"
+        " answers, constraints and evidence alike"
+    )
     pairs = zip(queries, answers, strict=True)
     return [within(atoms, lowered.horizon) if query.is_timeline else atoms for query, atoms in pairs]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from coalesce.errors import InputError
+from coalesce.policies import POLICIES
 from plp.answers import as_series, select_rows
 from plp.arguments import check_choice, check_count, check_number, memory_in_bytes
 from plp.backends.foreign import answer_foreign, check_built_ins
@@ -90,7 +91,7 @@ class KnowledgeBase:
 
     def query(
         self,
-        goal: str | None = None,
+        query: str | None = None,
         *,
         at: Time | None = None,
         throughout: Sequence[Time] | None = None,
@@ -124,7 +125,7 @@ class KnowledgeBase:
             raise InputError("--compiler chooses ProbLog's compiler, so it goes with --backend problog")
         question = Question.of(
             self._inputs.program,
-            goal,
+            query,
             at,
             throughout,
             sometime,
@@ -153,12 +154,12 @@ class KnowledgeBase:
         if plot is not None:
             from plp.report.plot import draw_timeline
 
-            draw_timeline(table, timeline, goal, plot, self._inputs.sources)
+            draw_timeline(table, timeline, query, plot, self._inputs.sources)
         return table
 
     def explain(
         self,
-        goal: str,
+        query: str,
         *,
         at: Time | None = None,
         throughout: Sequence[Time] | None = None,
@@ -178,12 +179,13 @@ class KnowledgeBase:
 
         check_count("top", top, 1)
         check_count("proofs", proofs, 1)
-        question = Question.of(self._inputs.program, goal, at, throughout, sometime, evidence, depth)
+        question = Question.of(self._inputs.program, query, at, throughout, sometime, evidence, depth)
         engine = self._engines.get(self._reading.but(rule_choice, coalesce, horizon), question.every_goal)
         return explain(engine, question, self._settings(budget, False, seed, None), top, proofs)
 
     def coalesce(self, policy: str = "allen") -> pd.DataFrame:
         """The facts, with those that overlap or meet merged."""
+        check_choice("policy", policy, POLICIES)
         engine = self._engines.facts_only(self._reading.but(None, policy))
         engine.report_facts_outside_table()
         table = engine.facts.to_arrow()
@@ -264,7 +266,7 @@ class KnowledgeBase:
 
     def forecast(
         self,
-        goal: str,
+        query: str,
         *,
         at: Time,
         top: int | None = 10,
@@ -279,7 +281,7 @@ class KnowledgeBase:
 
         facts = discrete_facts(self._engines.facts_only(self._reading), "forecast")
         scoring: dict[str, Any] = {"window": window, "alpha": alpha, "decay": decay, "stop_after": stop_after}
-        return forecast(facts, self._inputs.program, goal, at=at, top=top, reasons=reasons, **scoring)
+        return forecast(facts, self._inputs.program, query, at=at, top=top, reasons=reasons, **scoring)
 
     def _settings(self, budget: float, exact: bool, seed: int, scheduler: str | None) -> Settings:
         check_number("budget", budget, 0)

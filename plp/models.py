@@ -46,6 +46,8 @@ class ModelPredicate:
             result = self.model(batch.copy())
         except Exception as error:
             raise self._error(f"raised {type(error).__name__}: {error}", self._culprit(batch)) from error
+        if isinstance(result, pd.Series) and len(result) == len(batch) and batch.index.isin(result.index).all():
+            result = result.loc[batch.index]
         try:
             scores = np.asarray(result, np.float64)
         except (TypeError, ValueError):

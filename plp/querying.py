@@ -7,14 +7,14 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from coalesce.errors import InputError
+from coalesce.errors import InputError, notify
 from coalesce.timeline import Timeline
 from plp.answers import Answers, to_atom_frame, to_frame
 from plp.contradiction import contradiction
 from plp.engine import Engine, Ground
 from plp.inference.conditions import ImpossibleError
 from plp.inference.marginals import marginals
-from plp.inference.settings import Settings
+from plp.inference.settings import DEFAULT_BUDGET, Settings
 from plp.questions import Question, report_unknown_entities
 from rewriting.queries import Query
 
@@ -39,11 +39,15 @@ def answer_table(engine: Engine, request: Request) -> pd.DataFrame:
     report_unknown_entities([*queries, *evidence], engine.store)
     if request.backend == "problog":
         from plp.backends.problog import answer_with_problog
-        from plp.exporting import prepare_export
+        from plp.exporting import prepare_export, report_tiny_probabilities
 
-        every = answer_with_problog(
-            prepare_export(engine, queries, evidence, question.depth), symbols, request.compiler
-        )
+        export = prepare_export(engine, queries, evidence, question.depth)
+        report_tiny_probabilities(export)
+        if request.settings.budget != DEFAULT_BUDGET:
+            notify("--budget does not limit --backend problog, which runs until it has the exact answer")
+        if export.depth is not None:
+            engine.report_cut(queries, export.depth, 0)
+        every = answer_with_problog(export, symbols, request.compiler)
         if engine.lowered.horizon:
             from plp.horizon import cut_answers_to_horizon
 

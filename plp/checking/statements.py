@@ -52,6 +52,8 @@ def statements_of(program: Program, granularity: str | None, *, sometime: bool) 
         notify(f"left out {counted(left_out, 'line')}: uncertain facts, and rules of probability 0, need not hold")
     if program.blocks:
         notify("left out the facts of a data file: plp debug checks facts")
+    if program.evidence:
+        notify("left out the evidence: to check it, write it as a fact or a constraint", program.evidence[0].place)
     if not rules:
         raise InputError("there are no rules to check")
     plain = [with_copies(_certain(rule)) for rule in rules]
@@ -61,6 +63,10 @@ def statements_of(program: Program, granularity: str | None, *, sometime: bool) 
         program, rules=(*certain, *plain), queries=(), evidence=(), blocks=(), temporal=program.temporal | dated
     )
     lowered = lower(prepared, Vocabulary(), granularity=_timeline(program, granularity), quietly=True)
+    written = {head.atom.relation for rule in rules for head in rule.heads}
+    for name in sorted(written):
+        if (same := lowered.spelling.match(name)) in written - {name}:
+            notify(f"{name} and {same} are checked as one relation, which they are beside a fact table")
     clauses = defaultdict(list)
     for clause in lowered.core.clauses:
         clauses[id(clause.origin)].append(clause)

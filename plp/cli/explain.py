@@ -8,7 +8,7 @@ from plp.cli import options as shared
 @click.command(short_help="Why an answer holds, and which facts matter.")
 @shared.facts
 @shared.rules
-@click.option("-q", "--query", "goal", metavar="GOAL", required=True, help="The goal.")
+@click.option("-q", "--query", metavar="GOAL", required=True, help="The goal.")
 @shared.time_options
 @shared.evidence
 @click.option("--top", type=int, metavar="K", help="Explain the K most probable answers.  [default: 5]")

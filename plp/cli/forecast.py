@@ -23,7 +23,7 @@ applying_rules = shared.group(
 @click.command(short_help="Rank the candidates for what happens next.")
 @shared.facts
 @shared.rules
-@click.option("-q", "--query", "goal", required=True, metavar="GOAL", help="One atom with one variable.")
+@click.option("-q", "--query", required=True, metavar="GOAL", help="One atom with one variable.")
 @click.option("--at", required=True, metavar="T", help="The time to forecast. Only earlier facts are seen.")
 @click.option("--top", type=int, metavar="K", help="How many candidates.  [default: 10]")
 @click.option("--reasons", type=int, metavar="N", help="How many rules to show for each.  [default: 3]")

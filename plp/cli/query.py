@@ -8,7 +8,7 @@ from plp.cli import options as shared
 @click.command(short_help="The probability of each answer to a goal.")
 @shared.facts
 @shared.rules
-@click.option("-q", "--query", "goal", metavar="GOAL", help="The goal.  [default: the query(...) lines of the rules]")
+@click.option("-q", "--query", metavar="GOAL", help="The goal.  [default: the query(...) lines of the rules]")
 @shared.time_options
 @shared.evidence
 @click.option("--top", type=int, metavar="K", help="Only the K most probable rows.")

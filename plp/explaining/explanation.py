@@ -25,7 +25,8 @@ from plp.inference.marginals import marginals
 from plp.inference.settings import Settings
 from plp.querying import count_answers
 from plp.questions import Question, report_unknown_entities
-from rewriting.model import Const
+from rewriting.model import Const, Goal
+from rewriting.queries import window_in_ticks
 
 _FACTS_SHOWN = 10
 _FACT_COLUMNS = ["answer", "fact", "source", "fact_probability", "without", "change", "method"]
@@ -91,6 +92,8 @@ class _Explainer:
         if answers.literals is None:
             yield "  It has no proof in any world that the constraints and the evidence allow."
             return
+        if self._is_moved(answers.query.goal):
+            yield "  The model repeats, so these are the proofs of a like time in an early period."
         root = int(answers.literals[row])
         search = ProofSearch(self._lineage, self._chance_of)
         proofs = list(itertools.islice(search.proofs(root), 2 * self._most_proofs + 2))
@@ -99,6 +102,13 @@ class _Explainer:
             yield f"\n  The search for proofs stopped after {MOST_STEPS:,} steps."
         used = np.array(sorted({literal >> 1 for proof in proofs for literal in proof.assumed}), np.int64)
         yield from self._facts(name, root, used, float(answers.estimates.probability[row]))
+
+    def _is_moved(self, goal: Goal) -> bool:
+        frame = self._ground.grounder.workspace.frame
+        if frame is None or goal.when is None:
+            return False
+        window = window_in_ticks(goal.when, goal, self._engine.lowered)
+        return frame.folded(window) != window
 
     def _name(self, answers: Answers, row: int) -> str:
         timeline, query = self._engine.lowered.timeline, answers.query

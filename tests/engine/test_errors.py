@@ -114,3 +114,21 @@ def test_a_knowledge_base_survives_an_error_in_grounding():
         with pytest.raises(plp.InputError, match="cannot compute"):
             kb.query("g(X)")
     assert rows(kb.query("k(X)")) == [("al", 1, 1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "notice"),
+    [
+        ("1e-12 :: a. b :- a.", {}, "below 1e-09 for 0"),
+        ("c. a :- c. b :- a.", {"depth": 1}, "cut deeper proofs"),
+        ("b.", {"budget": 2}, "does not limit"),
+    ],
+)
+def test_the_problog_back_end_tells_what_it_changes(text, options, notice):
+    with pytest.warns(plp.Notice, match=notice):
+        knowledge(text).query("b", backend="problog", **options)
+
+
+def test_certain_facts_of_a_rule_file_get_advice_that_fits_them():
+    with pytest.raises(plp.NoAnswerError, match="In a rule file, write it in front"):
+        knowledge("p(a, x). p(a, y). false :- p(X, Y), p(X, Z), Y \\= Z.").debug()

@@ -176,3 +176,15 @@ def test_the_command(tmp_path, capfd):
 def test_bad_input(text, options, message):
     with pytest.raises(plp.InputError, match=message):
         verdicts(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("H(X) :- b(X). h(X) :- c(X).", "as one relation"),
+        ("h(X) :- b(X). evidence(h(a), false).", "left out the evidence"),
+    ],
+)
+def test_what_the_check_reads_differently_is_told(text, notice):
+    with pytest.warns(plp.Notice, match=notice):
+        plp.check(plp.parse_rules(text))

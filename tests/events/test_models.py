@@ -106,3 +106,9 @@ def test_explaining_shows_the_score_and_exporting_does_not_drop_it():
     assert "attack(d2, ann" in str(kb.explain("alarm(d2)", at="2024-03-09"))
     with pytest.raises(plp.InputError, match="attack"):
         kb.export(query="alarm(D)")
+
+
+def test_a_series_in_another_order_is_matched_by_its_index():
+    models = {"good": lambda batch: batch[0].map({"a": 0.1, "b": 0.9}).iloc[::-1]}
+    kb = plp.KnowledgeBase(rules=plp.parse_rules("p(a). p(b). h(X) :- p(X), good(X)."), models=models)
+    assert kb.query("h(X)")["probability"].tolist() == [0.1, 0.9]

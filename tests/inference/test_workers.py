@@ -42,9 +42,10 @@ def wait_for(condition):
 
 def test_a_crash_or_an_overrun_costs_only_its_own_result():
     jobs = [partial(pow, 2, 3), os.abort, partial(time.sleep, 1000), partial(bytearray, 1 << 40), partial(pow, 3, 2)]
+    before = workers_of(os.getpid())  # a Dask worker in this process keeps its own
     with open_runner() as runner:
-        assert list(runner.run(jobs, 2, time.monotonic() + 100)) == [8, None, None, None, 9]
-    assert workers_of(os.getpid()) == []
+        assert list(runner.run(jobs, 1, time.monotonic() + 100)) == [8, None, None, None, 9]
+    assert set(workers_of(os.getpid())) <= set(before)
 
 
 def test_a_hard_job_does_not_starve_those_behind_it():

@@ -158,3 +158,14 @@ def test_explanations_of_certain_groups_have_the_same_numbers():
     kb = knowledge("p(a, 1)@[0, 5]. p(b, 2)@[3, 8]. t(S) :- S = sum(V, p(_, V)), S > 0.")
     assert shown(kb.query("t(S)", at=4)) == ["3"]
     assert all(fact in str(kb.explain("t(S)", at=4)) for fact in ("p(a, 1)", "p(b, 2)"))
+
+
+def test_a_sum_does_not_depend_on_a_match_that_does_not_hold():
+    assert ask("v(a, 1). v(b, 1). 0.5 :: v(c, 0.5).", "2 = sum(V, v(_, V))") == ["0.5"]
+    assert ask("v(a, 1)@1. v(b, 1)@1. v(c, 0.5)@5. s(S) :- S = sum(V, v(_, V)).", "s(2)", at=1) == [""]
+
+
+def test_each_group_keeps_its_own_digits():
+    kb = knowledge("w(a, 3e-16). w(a, 4e-16). w(b, 1e12). w(b, 0.5). w(c, 0.1). w(c, 0.2). w(d, 0).")
+    assert kb.query("S = sum(V, w(G, V))").sort_values("G")["S"].tolist() == [7e-16, 1e12 + 0.5, 0.3, 0]
+    assert kb.query("w(G, _), _S = sum(V, w(G, V)), _S > 6e-16")["G"].tolist() == ["a", "b", "c"]

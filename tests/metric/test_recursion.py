@@ -96,3 +96,14 @@ def test_a_horizon_cuts_and_says_so():
         kb.query("n(N)", at=20, horizon=(5, 9))
     monthly = knowledge("h@2020-01-15. h :- diamondminus[1m, 1m] h.", horizon=("2020-03", "2020-04"))
     assert shown(monthly.query("h")) == ["[2020-03-15, 2020-03-15]", "[2020-04-15, 2020-04-15]"]
+
+
+@pytest.mark.parametrize("evidence", ["p at 20", "\\+ p at 20"])
+def test_evidence_beyond_the_horizon_is_refused(evidence):
+    with pytest.raises(plp.InputError, match="outside the horizon"):
+        ask("0.5 :: p@0. p :- diamondminus[2, 2] p.", "p", at=0, evidence=evidence, horizon=(0, 10))
+
+
+def test_an_explanation_says_when_it_proves_an_earlier_period():
+    kb = knowledge("0.5 :: p@0. p :- diamondminus[2, 2] p.")
+    assert ["repeats" in str(kb.explain("p", at=time)) for time in (2, 1000)] == [False, True]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coalesce.arrays import Bools, Floats, Ints, group_numbers, ranges
+from coalesce.arrays import Floats, Ints, group_numbers, ranges
 from coalesce.errors import InputError, LimitError
 from coalesce.periods import Cut, cut
 from coalesce.timeline import FUTURE
@@ -19,12 +19,12 @@ from plp.grounding.metric.totals import (
     reaching,
     united,
 )
-from plp.grounding.values import FIRST_NAME, FLOAT_ZERO, Symbols, encode_number, is_integer, numbers
+from plp.grounding.values import FIRST_NAME, Symbols, encode_number, numbers
 from rewriting.core import Operator
 from rewriting.model import Const
 from rewriting.printing import show_value
 
-_MOST_DECIMALS = 15
+_MOST_DECIMALS = 300
 
 
 def aggregate(operator: Operator, source: Spans, asked: Ints, wiring: Wiring, symbols: Symbols) -> Spans:
@@ -65,14 +65,11 @@ class _Groups:
         self._codes = self._numeric(matches.keys[-1]) if operator.weighted else np.ones(size, np.int64)
 
     def sums(self) -> Spans:
-        weights, _, decimals = self._whole_numbers(np.zeros(0))
+        """A whole sum is an integer, so that its type cannot depend on a match that does not hold."""
+        weights, _, scales = self._whole_numbers(np.zeros(0))
         totals = self._every_sum(weights)
-        has_floats = np.bincount(self._group[~is_integer(self._codes)], minlength=self._count) > 0
-        floats = (totals.value / 10**decimals).view(np.int64)
-        codes = np.where(floats == 0, FLOAT_ZERO, floats)
-        return self._spans(
-            totals, np.where(has_floats[self.pieces.group[totals.period]], codes, totals.value // 10**decimals)
-        )
+        values = totals.value / scales[self.pieces.group[totals.period]]
+        return self._spans(totals, np.where(values == np.floor(values), values.astype(np.int64), values.view(np.int64)))
 
     def extremes(self) -> Spans:
         """As the greatest rank among the values, which for a minimum are ranked downwards."""
@@ -147,27 +144,25 @@ class _Groups:
             raise InputError(f"this aggregate needs numbers, and {name} is not one", self._operator.place)
         return codes
 
-    def _whole_numbers(self, limits: Floats) -> tuple[Ints, Ints, int]:
-        """Weights and limits in units of the last decimal, so that 0.1 + 0.2 is 0.3 in any order."""
+    def _whole_numbers(self, limits: Floats) -> tuple[Ints, Ints, Floats]:
+        """Weights and limits in units of their group's last decimal, so that 0.1 + 0.2 is 0.3 in any order."""
         weights = numbers(self._codes)
-        largest = np.bincount(self._group, np.abs(weights)).max(initial=0)
-        if not largest < FUTURE:
+        largest = np.bincount(self._group, np.abs(weights), self._count)
+        if not (largest < FUTURE).all():
             raise InputError("this sum is infinite or too large", self._operator.place)
-        limits = np.clip(limits, -largest - 1, largest + 1)
-        values, decimals = np.concatenate([weights, limits]), 0
-        while (
-            decimals < _MOST_DECIMALS
-            and (largest + 1) * 10 ** (decimals + 1) < FUTURE
-            and not _are_whole(values, decimals).all()
-        ):
-            decimals += 1
-        scaled = np.round(values * 10**decimals).astype(np.int64)
-        return scaled[: len(weights)], scaled[len(weights) :], decimals
-
-
-def _are_whole(values: Floats, decimals: int) -> Bools:
-    found: Bools = np.round(values * 10**decimals) / 10**decimals == values
-    return found
+        beyond = np.where(largest > 0, 2 * largest, 1)
+        values = np.concatenate([weights, np.clip(limits, -beyond[: len(limits)], beyond[: len(limits)])])
+        group = np.concatenate([self._group, np.arange(len(limits))])
+        scales, rows = np.ones(self._count), np.arange(len(values))
+        for decimals in range(_MOST_DECIMALS):
+            scale = float(10**decimals)
+            rows = rows[np.round(values[rows] * scale) / scale != values[rows]]
+            rows = rows[beyond[group[rows]] * scale * 10 < 2 * FUTURE]
+            if not len(rows):
+                break
+            scales[group[rows]] = float(10 ** (decimals + 1))
+        scaled = np.round(values * scales[group]).astype(np.int64)
+        return scaled[: len(weights)], scaled[len(weights) :], scales
 
 
 def _summed(pieces: Cut, weights: Ints) -> Ints:
