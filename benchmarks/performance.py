@@ -113,9 +113,9 @@ def other_work(size: int, folder: Path) -> None:
 
 def one_person_at_a_time(folder: Path) -> list[float]:
     kb, latencies = plp.KnowledgeBase(folder / "facts.parquet", folder / "rules.pl"), []
-    for number in range(0, 2000, 40):
+    for person in pd.read_parquet(folder / "facts.parquet").query("relation == 'playsfor'")["subject"].unique()[:50]:
         started = time.perf_counter()
-        kb.query(f"votesin(p{number}, Z)")
+        kb.query(f"votesin({person}, Z)")
         latencies.append(time.perf_counter() - started)
     return latencies
 

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,14 @@ from dataclasses import dataclass
 
 PLP = (sys.executable, "-m", "plp")
 _GIGABYTE = 1e9 if sys.platform == "darwin" else 1e9 / 1024  # in the unit of ru_maxrss
+# A process starts with its parent's peak of memory, so a small one stands between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=2)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, status)
+"""
 
 
 @dataclass(frozen=True)
@@ -31,22 +38,17 @@ class Timing:
 def time_command(command: Sequence[object], limit: float = 3600, folder: object = None) -> Timing:
     """With its children, which are killed too at the limit."""
     with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        arguments, cwd = list(map(str, command)), folder and str(folder)
-        process = subprocess.Popen(arguments, stdout=output, stderr=output, cwd=cwd, start_new_session=True)
-        timer = threading.Timer(limit, os.killpg, [process.pid, signal.SIGKILL])
-        timer.start()
-        try:
-            _, status, usage = os.wait4(process.pid, 0)
-        except KeyboardInterrupt:
-            os.killpg(process.pid, signal.SIGINT)
-            raise
-        finally:
-            timer.cancel()
-        seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
+        arguments, cwd = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], folder and str(folder)
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=output, cwd=cwd, process_group=0) as process:
+            try:
+                seconds, cpu_seconds, peak, status = map(float, process.communicate(timeout=limit)[0].split())
+            except subprocess.TimeoutExpired:
+                return Timing(limit, limit, 0, -signal.SIGKILL)
+            finally:
+                if process.poll() is None:
+                    os.killpg(process.pid, signal.SIGKILL)
         output.seek(0)
-        cpu_seconds = usage.ru_utime + usage.ru_stime
-        return Timing(seconds, cpu_seconds, usage.ru_maxrss / _GIGABYTE, process.returncode, output.read())
+        return Timing(seconds, cpu_seconds, peak / _GIGABYTE, int(status), output.read())
 
 
 def time_peer(command: Sequence[object], limit: float, folder: object = None) -> Timing | None:

@@ -1,6 +1,6 @@
 """Coalescing: merging the facts that say the same thing about overlapping or adjacent times."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,6 +9,7 @@ from coalesce.arrays import Floats, Ints, ranges, run_starts, sort_order
 from coalesce.errors import InputError
 from coalesce.facts import FactTable
 from coalesce.periods import cut, time_ranks
+from coalesce.timeline import FUTURE, PAST
 
 POLICIES = ("allen", "product", "exact")
 _MOST_DIRECT = 16  # periods; a longer fact reaches its periods through blocks
@@ -47,14 +48,28 @@ def coalesce_intervals(keys: tuple[Ints, ...], begin: Ints, end: Ints, probabili
     check_policy(policy)
     if not len(begin):
         return Intervals(begin, begin, begin, end, probability)
+    order = sort_order(*keys)
+    first = run_starts(*(key[order] for key in keys))
+    facts = Intervals(order, np.cumsum(first) - 1, begin[order], end[order], probability[order])
+    # Most facts have no other about the same thing, and stay as they are.
+    is_alone = first & np.append(first[1:], True) & (facts.begin < FUTURE) & (facts.end > PAST)
+    if is_alone.all():
+        return facts
+    alone, merged = facts.take(np.flatnonzero(is_alone)), _merged(facts.take(np.flatnonzero(~is_alone)), policy)
+    places = np.searchsorted(alone.group, merged.group)
+    return Intervals(*(np.insert(getattr(alone, f.name), places, getattr(merged, f.name)) for f in fields(Intervals)))
+
+
+def _merged(facts: Intervals, policy: str) -> Intervals:
+    """The facts come in order of group."""
+    group, begin, end, probability = facts.group, facts.begin, facts.end, facts.probability
     _, (begin_rank, end_rank) = time_ranks(begin, end)
-    order = sort_order(*keys, begin_rank, -end_rank)
-    group = np.cumsum(run_starts(*(key[order] for key in keys))) - 1
+    order = sort_order(group, begin_rank, -end_rank)
     # Equal intervals go in order of falling probability, so that not even rounding depends on the input's order.
     first = run_starts(group, begin[order], end[order])
     tied = np.flatnonzero(~first | ~np.append(first[1:], True))
     order[tied] = order[tied[np.lexsort([-probability[order[tied]], np.cumsum(first)[tied]])]]
-    facts = Intervals(order, group, begin[order], end[order], probability[order])
+    facts = facts.take(order)
     if policy == "exact":
         return _disjoint_periods(facts)
     reach = group * (int(end_rank.max()) + 1) + end_rank[order]

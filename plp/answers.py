@@ -125,7 +125,10 @@ def select_rows(table: pd.DataFrame, top: int | None, min_probability: float | N
 
 def as_series(values: Any) -> Any:
     """An Arrow or NumPy column for a DataFrame. Integers stay integers where some are missing."""
-    return values.to_pandas(types_mapper=_FRAME_TYPES.get) if isinstance(values, pa.Array | pa.ChunkedArray) else values
+    if not isinstance(values, pa.Array | pa.ChunkedArray):
+        return values
+    # A table hands its strings over as they are, where a lone column makes a Python object of each.
+    return pa.table({"": values}).to_pandas(types_mapper=_FRAME_TYPES.get)[""].rename(None)
 
 
 def _frame(columns: dict[str, Any], answers: Answers, timeline: Timeline, *, dated: bool = False) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -78,9 +79,11 @@ def build(sheet: Sheet, layout: Layout, options: ReadOptions) -> FactTable:
     if sheet.has_header:
         sheet = replace(sheet, columns=with_alternatives(sheet.columns, layout, options, Place(sheet.name)))
     cells = {role: sheet.columns[at].values for role, at in layout.items()}
-    entities, entity_codes, unnamed = _names(cells["subject"], cells["object"])
-    relations, relation_codes, unrelated = _names(cells["relation"])
-    times = _times(sheet, cells, options)
+    with ThreadPoolExecutor(1) as beside:  # numbering the entities takes longer than all the rest
+        numbering = beside.submit(_names, cells["subject"], cells["object"])
+        relations, relation_codes, unrelated = _names(cells["relation"])
+        times = _times(sheet, cells, options)
+        entities, entity_codes, unnamed = numbering.result()
     faults: dict[int, str] = {}
     probability = np.full(size, float(options.default_probability))
     if "probability" in cells:
