@@ -115,7 +115,13 @@ class Lowered:
 
     def writer(self, rule: Rule, types: TimeTypes) -> TickWriter:
         return TickWriter(
-            self.timeline, rule.in_ticks, types, self.positions, rule.place, self.opens_by_a_tick, self.lengths
+            self.timeline,
+            rule.in_ticks,
+            types,
+            rule.place,
+            positions=self.positions,
+            lengths=self.lengths,
+            opens_by_a_tick=self.opens_by_a_tick,
         )
 
 

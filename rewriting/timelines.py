@@ -1,14 +1,15 @@
 """Choosing the timeline of a program, and placing the options that name times on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from coalesce.errors import InputError
-from coalesce.timeline import FUTURE, PAST, Timeline, common_timeline
+from coalesce.timeline import FUTURE, PAST, Timeline, Unit, common_timeline, parse_moment
 from rewriting.core import Window
-from rewriting.model import Atom, Const, DateText, Head, Interval, Op, Program, Rule, Term
+from rewriting.model import TERM_COMPARISONS, Atom, Compare, Const, DateText, Head, Interval, Op, Program, Rule, Term
 from rewriting.printing import show_term
-from rewriting.ticks import TickWriter, written_units
+from rewriting.ticks import TickWriter
+from rewriting.walk import leaves, subterms, time_terms
 
 
 def choose_timeline(
@@ -27,6 +28,22 @@ def choose_timeline(
             f" {timeline.unit} timeline; give --granularity {program.timeline.unit}"
         )
     return _with_scale(timeline, program, tables, [*rules, *goals])
+
+
+def written_units(rules: Iterable[Rule]) -> Iterator[Unit]:
+    """The units of the dates that stand as times, or in comparisons, in these rules."""
+    for rule in rules:
+        for leaf in [*(head.atom for head in rule.heads), *leaves(rule.body)]:
+            slots = (leaf.left, leaf.right) if isinstance(leaf, Compare) else time_terms(leaf)
+            for term in (part for slot in slots for part in subterms(slot)):
+                quoted = isinstance(leaf, Atom) or leaf.operator not in TERM_COMPARISONS
+                text = term.text if isinstance(term, DateText) else term.value if isinstance(term, Const) else None
+                if isinstance(text, str) and (quoted or isinstance(term, DateText)):
+                    try:
+                        moment = parse_moment(text)
+                    except ValueError:
+                        continue
+                    yield moment.unit if moment else "year"
 
 
 def ticks_between(begin: Term, end: Term, writer: TickWriter, what: str = "window") -> Window:

@@ -13,7 +13,7 @@ from rewriting.core import VIOLATION, Absent, Call, Clause, Core, Literal, calls
 from rewriting.lowering import Lowered, Vocabulary, is_fact, lower
 from rewriting.model import Compare, Const, Duration, Program, Rule, Var
 from rewriting.ordering import bound_by, order_body
-from rewriting.ticks import written_units
+from rewriting.timelines import written_units
 from rewriting.walk import leaves, nested, rule_atoms, subterms, terms
 
 Pattern = tuple[Literal, ...]  # in an order in which it can be matched; only comparisons are negated in it
