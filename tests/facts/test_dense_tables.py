@@ -15,6 +15,10 @@ def test_decimal_times_in_any_spelling(tmp_path, row):
     assert periods(tmp_path, row, "2;4") == [[0.5, 3.25], [2, 4]]
 
 
+def test_three_zero_decimals_are_decimals(tmp_path):
+    assert periods(tmp_path, "2.000;4.000") == [[2, 4]]
+
+
 def test_unknown_and_ongoing_ends(tmp_path):
     rows = "n/a;1.5", "2.5;?", "2.5;Present", "-inf;0"
     assert periods(tmp_path, *rows) == [[None, 1.5], [2.5, None], [2.5, None], [None, 0]]

@@ -2,6 +2,7 @@ import datetime
 
 import pytest
 
+import plp
 from coalesce.errors import InputError
 from tests.facts.helpers import HEADER
 
@@ -135,3 +136,9 @@ def test_integers_that_look_like_dates_are_pointed_out(facts, cell, hint):
 def test_many_distinct_timestamps(facts):
     stamps = [datetime.datetime(1999, 12, 1) + datetime.timedelta(minutes=7 * n) for n in range(10_100)]
     assert [begin for begin, _ in facts(points(*stamps)).times] == [str(stamp.date()) for stamp in stamps]
+
+
+def test_a_round_thousand_is_not_taken_for_a_decimal(tmp_path):
+    (path := tmp_path / "facts.tsv").write_text("s\tr\to\tbegin\tend\na\tr\tb\t2,000\t2,006\na\tr\tc\t2.000\t2006\n")
+    with pytest.warns(plp.Notice, match="'2.000' may be a decimal or have a thousands mark"):
+        assert plp.KnowledgeBase(path).coalesce()[["begin", "end"]].to_numpy().tolist() == [[2000, 2006]]

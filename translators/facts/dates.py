@@ -60,7 +60,8 @@ CLOCK = (
     r"(?: ?(?:z|utc|gmt|[a-z]{1,3}t))?(?: ?[+-]\d\d(?::?\d\d)?)?"
 )
 _TRAILING_CLOCK = re.compile(rf"(?<=[\d#])(?:{CLOCK}|z|[+-]\d\d:\d\d)$", re.ASCII)
-_INTEGER = re.compile(r"([+-]?\d+)(?:[.,]0+)?|(-?[1-9]\d{0,2}(?:[, ']\d{3})+)", re.ASCII)
+_INTEGER = re.compile(r"(-?[1-9]\d{0,2}(?:[, ']\d{3})+)|([+-]?\d+)(?:[.,]0+)?", re.ASCII)
+_POINTED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _MASKED = re.compile(r"([+-]?)(\d*)([#x?]*)(?:-(\d\d?|[#x?]{2})(?:-(\d\d?|[#x?]{2}))?)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:([/. ]) ?(\d\d?)\2 ?(\d\d?)\.?|/(\d\d?)|年(\d\d?)月(?:(\d\d?)日)?)", re.ASCII)
 _MONTH_YEAR = re.compile(r"(\d\d?)[/-](\d{4})|(\d\d)\.([12]\d{3})", re.ASCII)
@@ -94,6 +95,8 @@ def parse_time(text: str, day_first: bool | None = None) -> Moment | Open:
         return Open.ONGOING
     if len(text) > _LONGEST:
         raise ValueError("is not a time")
+    if _POINTED.fullmatch(text):
+        raise ValueError("may be a decimal or have a thousands mark: write it without the point")
     if match := _INTEGER.fullmatch(text):
         return _moment(int(re.sub("[, ']", "", match[1] or match[2])))
     if match := YEAR_LAST.fullmatch(text):

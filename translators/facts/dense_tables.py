@@ -59,7 +59,7 @@ class _Decimals:
         self._check_commas(dict(zip(np.flatnonzero(others).tolist(), cells, strict=True)))
         respelt = pa.array(list(map(_numeral, cells)), self._texts.type)
         self._numerals = pc.replace_with_mask(self._texts, pa.array(others), respelt)
-        self.has_fraction = bool(pc.any(pc.match_substring_regex(self._numerals, r"\.[0-9]*[1-9]")).as_py())
+        self.has_fraction = bool(pc.any(pc.match_substring_regex(self._numerals, r"\.([0-9]*[1-9]|000$)")).as_py())
 
     def _check_commas(self, cells: dict[int, str]) -> None:
         commas = {code: cell for code, cell in cells.items() if "," in cell and _DECIMAL.fullmatch(cell)}
