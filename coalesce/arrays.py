@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
 _WORTH_PACKING = 512
+_LOW_BITS = 31
 
 
 def offsets_of(counts: Ints) -> Ints:
@@ -84,3 +85,19 @@ def group_numbers(*columns: Ints) -> Ints:
     numbers = np.empty(len(order), np.int64)
     numbers[order] = np.cumsum(run_starts(*(column[order] for column in columns))) - 1
     return numbers
+
+
+def pair(first: Ints, second: Ints) -> Ints:
+    """Two numbers below 2**31 as one sortable integer."""
+    return first.astype(np.int64) << _LOW_BITS | second
+
+
+def unpair(pairs: Ints) -> tuple[Ints, Ints]:
+    return pairs >> _LOW_BITS, pairs & (1 << _LOW_BITS) - 1
+
+
+def among(values: Ints, ordered: Ints) -> Bools:
+    if not len(ordered):
+        return np.zeros(len(values), np.bool_)
+    found: Bools = ordered[np.searchsorted(ordered, values) % len(ordered)] == values
+    return found

@@ -51,7 +51,9 @@ class Engines:
         lowered = engine.lowered
         asked = [lowered.resolve(lowered.respell(normalize(goal_as_rule(goal)))) for goal in goals]
         if not (
-            _needs_finer_steps(lowered, goals) or unknown_atoms(asked, lowered.signatures) or _types(lowered, asked)
+            _needs_finer_steps(lowered, goals)
+            or unknown_atoms(asked, lowered.signatures)
+            or _types_arguments(lowered, asked)
         ):
             return engine
         # A goal can show that arguments are times, by omitting them or by how it uses them. It may have more decimals.
@@ -150,7 +152,7 @@ def _variant(lowered: Lowered) -> Hashable:
     return lowered.signatures.temporal | lowered.core.models, lowered.timeline, lowered.positions, lowered.lengths
 
 
-def _types(lowered: Lowered, goals: Sequence[Rule]) -> bool:
+def _types_arguments(lowered: Lowered, goals: Sequence[Rule]) -> bool:
     """Whether the goals take an argument for a time, or a length of time, that the rules do not."""
     if not lowered.timeline.has_dates:
         return False

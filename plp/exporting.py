@@ -17,6 +17,7 @@ from plp.questions import Question
 from rewriting.model import Const
 from rewriting.printing import show_relation
 from rewriting.queries import Query
+from rewriting.stated import StatedFacts
 from translators.output import PathName, atomic_path, check_output, write_text
 from translators.problog_export.program import Export, ProgramWriter
 from translators.weighted_export.mln import MlnWriter
@@ -41,8 +42,9 @@ def prepare_export(engine: Engine, queries: Sequence[Query], evidence: Sequence[
 def report_tiny_probabilities(prepared: Export) -> None:
     written = [clause.probability for clause in prepared.core.clauses]
     written += [term for choice in prepared.core.choices for term in choice.probabilities]
-    others = [*(fact.probability for fact in prepared.stated), *(t.value for t in written if isinstance(t, Const))]
-    every = np.concatenate([prepared.facts.probability, np.array(others, np.float64)])
+    stated = StatedFacts.of(prepared.stated)
+    others = [*(fact.probability for fact in stated.listed), *(t.value for t in written if isinstance(t, Const))]
+    every = np.concatenate([prepared.facts.probability, *(block.probability for block in stated.blocks), others])
     if tiny := int(((every > 0) & (every < _LEAST_FOR_PROBLOG)).sum()):
         notify(f"ProbLog takes a probability below {_LEAST_FOR_PROBLOG:g} for 0, and this program has {tiny:,}")
 

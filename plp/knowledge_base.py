@@ -13,6 +13,7 @@ from plp.answers import as_series, select_rows
 from plp.arguments import check_choice, check_count, check_number, memory_in_bytes
 from plp.backends.foreign import answer_foreign, check_built_ins
 from plp.engines import Engines, Reading, discrete_facts
+from plp.forecasting.api import ALPHA, DECAY, REASONS, STOP_AFTER, TOP, forecast
 from plp.inference.settings import DEFAULT_BUDGET, Settings
 from plp.inputs import Inputs, Sources
 from plp.models import Model
@@ -269,16 +270,14 @@ class KnowledgeBase:
         query: str,
         *,
         at: Time,
-        top: int | None = 10,
-        reasons: int = 3,
+        top: int | None = TOP,
+        reasons: int = REASONS,
         window: int | str | None = None,
-        alpha: float = 0.5,
-        decay: float = 0.1,
-        stop_after: int = 20,
+        alpha: float = ALPHA,
+        decay: float = DECAY,
+        stop_after: int = STOP_AFTER,
     ) -> pd.DataFrame:
         """Candidates for the goal's variable, ranked by score, from the facts before `at`."""
-        from plp.forecasting.api import forecast
-
         facts = discrete_facts(self._engines.facts_only(self._reading), "forecast")
         scoring: dict[str, Any] = {"window": window, "alpha": alpha, "decay": decay, "stop_after": stop_after}
         return forecast(facts, self._inputs.program, query, at=at, top=top, reasons=reasons, **scoring)

@@ -89,8 +89,9 @@ class Lowered:
 
     def holds_ticks(self, predicate: Predicate, index: int) -> bool:
         """Whether this ordinary argument is a time that reads differently as a tick."""
-        plain = without_times(predicate) if predicate in self.core.temporal else predicate
-        return self.timeline.has_dates and (plain, index) in self.positions
+        if not self.timeline.has_dates:
+            return False
+        return (without_times(predicate) if predicate in self.core.temporal else predicate, index) in self.positions
 
     def respell(self, rule: Rule) -> Rule:
         return _respell(rule, self.spelling)

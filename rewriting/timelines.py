@@ -51,11 +51,11 @@ def ticks_between(begin: Term, end: Term, writer: TickWriter, what: str = "windo
     spans = [writer.span(term) for term in ends if isinstance(term, Const | DateText)]
     if len(spans) < 2:
         raise InputError("a time option takes integers or dates", writer.place)
-    written = [
-        term.text if isinstance(term, DateText) else term.value for term in ends if isinstance(term, Const | DateText)
-    ]
     # Two dates may be reversed within one tick of a coarser timeline.
-    finest = [TickWriter(Timeline("day")).span(Const(text)) for text in written if isinstance(text, str)]
+    dates = [
+        end for end in ends if isinstance(end, DateText) or (isinstance(end, Const) and isinstance(end.value, str))
+    ]
+    finest = [TickWriter(Timeline("day")).span(date) for date in dates]
     if spans[0][0] > spans[1][1] or (len(finest) == 2 and finest[0][0] > finest[1][1]):
         first, last = (str(term.value) if isinstance(term, Const) else show_term(term) for term in ends)
         raise InputError(f"the {what} is reversed: {first} is after {last}")

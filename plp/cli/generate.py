@@ -43,7 +43,8 @@ def command(**options: Any) -> None:
     from plp.generation.api import generate
 
     if options["program"]:
-        return _program(shared.given(options | {"rules": options["rules"] or None, "output": options["output"] or "-"}))
+        _program(shared.given(options | {"output": options["output"] or "-"}))
+        return
     if not options["rules"]:
         raise click.UsageError("Give the rules with -r, or ask for a --program.")
     if options["output"] is None:
@@ -51,7 +52,7 @@ def command(**options: Any) -> None:
             raise click.UsageError("With --noise, give -o or --labels, so that the labels have a file.")
         # A graph is made to be read by programs.
         options |= {"output": "-", "format": options["format"] or "csv"}
-    return click.echo(_account(generate(**shared.given(options))), err=True)
+    click.echo(_account(generate(**shared.given(options))), err=True)
 
 
 def _program(options: dict[str, Any]) -> None:

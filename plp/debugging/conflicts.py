@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coalesce.arrays import Bools, Ints, distinct, group_numbers, run_starts, sort_order
+from coalesce.arrays import Bools, Ints, distinct, group_numbers, pair, run_starts, sort_order, unpair
 from coalesce.errors import Place
 from plp.debugging.odds import log_odds
-from plp.debugging.tracing import Index, World, pair, unpair
+from plp.debugging.tracing import Index, World
 from plp.engine import Engine, Ground
 from plp.grounding.lineage import VARIABLE, Lineage
 from plp.grounding.store import FIRST_FACT

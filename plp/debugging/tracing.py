@@ -8,30 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coalesce.arrays import Bools, Ints, distinct, ranges, run_starts, sort_order
+from coalesce.arrays import Bools, Ints, among, distinct, pair, ranges, run_starts, sort_order, unpair
 from plp.debugging.inequalities import signed_children
 from plp.grounding.lineage import OR, VARIABLE
 from plp.inference.formula import Formula
 from plp.inference.layers import Layer
 from plp.inference.worlds import truth_in
 
-_LOW_BITS = 31
 _NO_PAIRS: Ints = np.zeros(0, np.int64)
-
-
-def pair(first: Ints, second: Ints) -> Ints:
-    return first.astype(np.int64) << _LOW_BITS | second
-
-
-def unpair(pairs: Ints) -> tuple[Ints, Ints]:
-    return pairs >> _LOW_BITS, pairs & (1 << _LOW_BITS) - 1
-
-
-def among(values: Ints, ordered: Ints) -> Bools:
-    if not len(ordered):
-        return np.zeros(len(values), np.bool_)
-    found: Bools = ordered[np.searchsorted(ordered, values) % len(ordered)] == values
-    return found
 
 
 class Index:

@@ -12,6 +12,9 @@ from rewriting.model import Program
 if TYPE_CHECKING:
     import pandas as pd
 
+TOP, REASONS = 10, 3
+ALPHA, DECAY, STOP_AFTER = 0.5, 0.1, 20  # as in TLogic
+
 
 def forecast(
     facts: FactTable,
@@ -19,25 +22,25 @@ def forecast(
     goal: str,
     *,
     at: object,
-    top: int | None = 10,
-    reasons: int = 3,
+    top: int | None = TOP,
+    reasons: int = REASONS,
     window: int | str | None = None,
-    alpha: float = 0.5,
-    decay: float = 0.1,
-    stop_after: int = 20,
+    alpha: float = ALPHA,
+    decay: float = DECAY,
+    stop_after: int = STOP_AFTER,
 ) -> "pd.DataFrame":
     """The best candidates for the one variable of a goal, from the facts that begin before `at`.
 
     The columns are the variable, `score`, `rules` and `facts`. The last two hold a line for each of the best `reasons`.
     """
     from plp.forecasting.candidates import best_candidates
-    from plp.forecasting.settings import Window, first_tick, on_steps_of, scoring_of
+    from plp.forecasting.settings import Window, first_tick, scoring_of, timeline_for
 
     check_count("top", top, 1)
     check_count("reasons", reasons, 0)
     if not len(facts):
         raise InputError("there are no facts to forecast from")
-    facts = on_steps_of(program, facts)
+    facts = facts.on(timeline_for(program, facts.timeline))
     time = first_tick(at, facts.timeline)
     period = Window(window, facts.timeline).start(time), time
     scoring = scoring_of(alpha, decay, stop_after)
@@ -51,9 +54,9 @@ def evaluate(
     ties: str = "average",
     split: str = "test",
     window: int | str | None = None,
-    alpha: float = 0.5,
-    decay: float = 0.1,
-    stop_after: int = 20,
+    alpha: float = ALPHA,
+    decay: float = DECAY,
+    stop_after: int = STOP_AFTER,
 ) -> "pd.DataFrame":
     """One row: the time-aware filtered `mrr`, `hits1`, `hits3` and `hits10` of rules on a benchmark, and `queries`.
 
@@ -61,7 +64,7 @@ def evaluate(
     """
     from plp.forecasting.evaluation import ranks_of, summary
     from plp.forecasting.scores import TIES
-    from plp.forecasting.settings import Window, on_steps_of, scoring_of
+    from plp.forecasting.settings import Window, scoring_of, timeline_for
     from plp.inputs import Inputs
     from translators.facts.folders import read_splits
     from translators.options import ReadOptions
@@ -77,5 +80,6 @@ def evaluate(
     given = Inputs.load(None, rules, ReadOptions(), None)
     if given.tables:
         raise InputError("--rules takes a file of rules here, and this is a table of facts")
-    asked, *earlier = (on_steps_of(given.program, facts) for facts in (asked, *earlier))
+    timeline = timeline_for(given.program, asked.timeline)
+    asked, *earlier = (facts.on(timeline) for facts in (asked, *earlier))
     return summary(ranks_of(asked, earlier, given.program, Window(window, asked.timeline), scoring, ties))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coalesce.arrays import Ints
+from plp.forecasting.api import ALPHA, DECAY, STOP_AFTER
 from plp.forecasting.compiled import kernel, lean_kernel, with_room
 from plp.forecasting.history import ANYONE, History, latest_event, links_between, links_from
 from plp.forecasting.plans import ATOM, FILLS, KNOWN_SLOT, RELATION, SOURCE, TARGET, Plans
@@ -19,9 +20,9 @@ Scores = NDArray[np.float32]
 class Scoring(NamedTuple):
     """A walk rule gives `alpha * confidence + (1 - alpha) * exp(-decay * age)`, and a Horn rule its confidence."""
 
-    alpha: float = 0.5
-    decay: float = 0.1
-    stop_after: int = 20
+    alpha: float = ALPHA
+    decay: float = DECAY
+    stop_after: int = STOP_AFTER
 
 
 @lean_kernel

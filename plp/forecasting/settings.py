@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from coalesce.errors import InputError
-from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, LARGEST_YEAR, PAST, UNITS, Timeline, Unit, convert, parse_moment
 from plp.arguments import check_count, check_number
 from plp.forecasting.grounding import Scoring
@@ -24,12 +23,12 @@ def scoring_of(alpha: float, decay: float, stop_after: int) -> Scoring:
     return Scoring(float(alpha), float(decay), min(int(stop_after), FUTURE))
 
 
-def on_steps_of(program: Program, facts: FactTable) -> FactTable:
+def timeline_for(program: Program, own: Timeline) -> Timeline:
     """Walk and recency rules count ages in the unit that they step by, which one finer date must not change."""
     rules = (with_at_signs(rule) for rule in program.rules if rule.body != TRUE)
     units = {_step_of(rule) for rule in rules if rule.heads[0].atom.time is not None}
-    unit = units.pop() if len(units) == 1 and facts.timeline.inferred and facts.timeline.calendar else None
-    return facts if unit in (None, facts.timeline.unit) else facts.on(replace(facts.timeline, unit=unit))
+    unit = units.pop() if len(units) == 1 and own.inferred and own.calendar else None
+    return replace(own, unit=unit or own.unit)
 
 
 def _step_of(rule: Rule) -> Unit | None:

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import plp
+from coalesce.arrays import unpair
 from plp.debugging import max_product, search
-from plp.debugging.tracing import World, unpair
+from plp.debugging.tracing import World
 from plp.grounding.lineage import AND, OR, VARIABLE
 from plp.inference.formula import Formula
 from plp.inference.layers import layers_of

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -21,8 +22,7 @@ def with_alternatives(columns: Sequence[Column], layout: Layout, options: ReadOp
         roles = [own for own in (("time", "begin", "end") if role == "time" else (role,)) if own in layout]
         if at in layout.values() or not roles or chosen.keys() & set(roles):
             continue
-        given, taken = _filled(spare.values), _filled(merged[layout[roles[0]]].values)
-        taken = taken | _filled(merged[layout[roles[-1]]].values)
+        given, taken = _filled(spare.values), np.any([_filled(merged[layout[own]].values) for own in roles], axis=0)
         if not (alone := int((given & ~taken).sum())):
             continue
         if (given & taken).any():

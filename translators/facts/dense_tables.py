@@ -13,7 +13,7 @@ from coalesce.arrays import Bools
 from coalesce.errors import InputError, Place
 from coalesce.facts import BOUNDS
 from coalesce.timeline import Timeline, is_known, moved_to
-from translators.facts.cells import as_text, distinct_cells, shown
+from translators.facts.cells import as_text, distinct_cells, mask_of, shown
 from translators.facts.dates import Open, UndecidedError, cleaned, parse_time
 from translators.facts.dense_times import NUMBER, dense_ticks
 from translators.facts.times import REVERSED, Times, read_times
@@ -32,7 +32,7 @@ def read_dense_times(
 ) -> Times:
     size = len(columns[0])
     brackets = pa.array(["[]"] * size, pa.large_string()) if bounds is None else _cells(bounds)
-    open_begin, open_end = _flags(pc.starts_with(brackets, "(")), _flags(pc.ends_with(brackets, ")"))
+    open_begin, open_end = mask_of(pc.starts_with(brackets, "(")), mask_of(pc.ends_with(brackets, ")"))
     decimals = _Decimals(columns[0], columns[-1], place) if options.time_format is None else None
     if decimals and decimals.has_fraction:
         times = decimals.times(open_begin, open_end, as_points=options.open_ends == "point")
@@ -43,7 +43,7 @@ def read_dense_times(
         end = moved_to(timeline, whole.timeline, whole.end, last=True) - (open_end & is_known(whole.end))
         times = Times(begin, end, timeline, whole.faults)
     faults = dict.fromkeys(np.flatnonzero(times.begin > times.end).tolist(), REVERSED)
-    wrong = np.flatnonzero(~_flags(pc.is_in(brackets, pa.array([*BOUNDS, ""], pa.large_string()))))
+    wrong = np.flatnonzero(~mask_of(pc.is_in(brackets, pa.array([*BOUNDS, ""], pa.large_string()))))
     faults |= dict.fromkeys(wrong.tolist(), f"its bounds are none of {', '.join(BOUNDS)}")
     return Times(times.begin, times.end, times.timeline, faults | times.faults)
 
@@ -54,7 +54,7 @@ class _Decimals:
     def __init__(self, begin: pa.ChunkedArray, end: pa.ChunkedArray, place: Callable[[int], Place]) -> None:
         self._texts, self._codes = distinct_cells(begin, end)
         self._place: Callable[[int], Place] = lambda code: place(int(np.argmax(self._codes == code)) % len(begin))
-        others = ~_flags(pc.match_substring_regex(self._texts, f"^{NUMBER}$"))
+        others = ~mask_of(pc.match_substring_regex(self._texts, f"^{NUMBER}$"))
         cells = [cleaned(text) for text in self._texts.filter(pa.array(others)).to_pylist()]
         self._check_commas(dict(zip(np.flatnonzero(others).tolist(), cells, strict=True)))
         respelt = pa.array(list(map(_numeral, cells)), self._texts.type)
@@ -75,7 +75,7 @@ class _Decimals:
         codes = np.split(self._codes, 2)
         cells = [self._numerals.take(column) for column in codes]
         for role, column, own in zip(("end", "begin"), cells[::-1], codes[::-1], strict=True):
-            for row in np.flatnonzero(_flags(column.is_null())).tolist():
+            for row in np.flatnonzero(mask_of(column.is_null())).tolist():
                 faults[row] = f"the {role} {shown(self._texts[int(own[row])].as_py())} is not a decimal number"
         cells = [column.fill_null("") for column in cells]
         if as_points:
@@ -98,8 +98,3 @@ def _numeral(cell: str) -> str | None:
 
 def _cells(column: pa.ChunkedArray) -> pa.Array:
     return pc.utf8_trim_whitespace(as_text(column).fill_null("")).cast(pa.large_string()).combine_chunks()
-
-
-def _flags(values: pa.Array) -> Bools:
-    flags: Bools = values.to_numpy(zero_copy_only=False)
-    return flags

@@ -1,6 +1,6 @@
 """Facts as lines of ProbLog."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -48,10 +48,9 @@ def _dates(begin: Ints, end: Ints, timeline: Timeline) -> pa.Array | str:
     return pc.binary_join_element_wise("  % ", first, " to ", last, "")
 
 
-def stated_lines(facts: Iterable[Fact], names: RelationNames) -> Iterator[str]:
-    for fact in facts:
-        arguments = f"({', '.join(map(spell, fact.values))})" if fact.values else ""
-        yield f"{_label(fact.probability)}{names[fact.predicate]}{arguments}."
+def stated_line(fact: Fact, names: RelationNames) -> str:
+    arguments = f"({', '.join(map(spell, fact.values))})" if fact.values else ""
+    return f"{_label(fact.probability)}{names[fact.predicate]}{arguments}."
 
 
 def _label(probability: float) -> str:

@@ -34,7 +34,7 @@ from translators.language.blocks import checksum
 from translators.problog_export import support
 from translators.problog_export.clauses import ClauseWriter
 from translators.problog_export.cycles import Cycles
-from translators.problog_export.facts import stated_lines, table_lines
+from translators.problog_export.facts import stated_line, table_lines
 from translators.problog_export.names import RelationNames
 
 _DECLARED_IN_A_LINE = 5
@@ -90,7 +90,8 @@ class ProgramWriter:
             yield from ("", *lines) if lines else ()
         if len(export.facts) or export.stated:
             yield ""
-        for fact, line in zip(export.stated, stated_lines(export.stated, self.names), strict=True):
+        for fact in export.stated:
+            line = stated_line(fact, self.names)
             yield from _with_source(fact, line) if self._may_hold_years(fact) else [line]
         yield from table_lines(export.facts, export.core.temporal, self.names)
         yield ""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coalesce.arrays import Floats, Ints, group_numbers, ranges
+from coalesce.arrays import Floats, Ints, group_numbers, pair, ranges, unpair
 from coalesce.facts import FactTable
 from coalesce.timeline import FUTURE, PAST
 from plp.engine import Engine, Ground
@@ -63,27 +63,26 @@ def violations(facts: FactTable, constraints: Sequence[Rule], context: Program, 
         starts, origins = lineage.blocks()
         numbers = {id(rule): number for number, rule in enumerate(hard)}
         of_block = np.array([numbers.get(id(o.origin), -1) if isinstance(o, Clause) else -1 for o in origins])
-        violation, literals = _beneath(lineage, gates)
-    rows = (literals >> 1) - FIRST_FACT
+        violation, variables = _beneath(lineage, gates)
+    rows = variables - FIRST_FACT
     is_fact = (rows >= 0) & (rows < len(facts))
     constraint = of_block[np.searchsorted(starts, gates, side="right") - 1]
     return Violations(constraint[violation[is_fact]], violation[is_fact], rows[is_fact])
 
 
 def _beneath(lineage: Lineage, gates: Ints) -> tuple[Ints, Ints]:
-    """Pairs of a gate's position and a variable's literal that it needs to hold, in any of its proofs."""
-    owner, nodes, size = np.arange(len(gates)), gates, lineage.size
-    seen, leaves = np.zeros(0, np.int64), [(owner[:0], nodes[:0])]
-    while len(nodes):
+    """Pairs of a gate's position and a variable that it needs to hold, in any of its proofs."""
+    frontier = pair(np.arange(len(gates)), gates)
+    seen, found = frontier[:0], [frontier[:0]]
+    while len(frontier):
+        owner, nodes = unpair(frontier)
         literals = lineage.children[ranges(lineage.start[nodes], lineage.count[nodes])]
-        holds = literals & 1 == 0
-        owner, nodes = np.repeat(owner, lineage.count[nodes])[holds], literals[holds] >> 1
-        is_leaf = lineage.kind[nodes] == VARIABLE
-        leaves.append((owner[is_leaf], nodes[is_leaf] << 1))
-        fresh = np.setdiff1d(owner[~is_leaf] * size + nodes[~is_leaf], seen)
-        seen, (owner, nodes) = np.concatenate([seen, fresh]), np.divmod(fresh, size)
-    owners, found = map(np.concatenate, zip(*leaves, strict=True))
-    return owners, found
+        reached = pair(np.repeat(owner, lineage.count[nodes]), literals >> 1)
+        holds, is_variable = literals & 1 == 0, lineage.kind[literals >> 1] == VARIABLE
+        found.append(reached[holds & is_variable])
+        frontier = np.setdiff1d(reached[holds & ~is_variable], seen)
+        seen = np.concatenate([seen, frontier])
+    return unpair(np.concatenate(found))
 
 
 def measure_rules(
@@ -119,7 +118,7 @@ def _atoms(ground: Ground, lowered: Lowered, predicate: Predicate) -> list[Ints]
 
 def _compare(db: Database, predicted: list[Ints], known: list[Ints], *, by_time: bool) -> Measures:
     """The first argument stands for the subject, and all the others together for the object."""
-    *arguments, begin, end = (np.concatenate(pair) for pair in zip(predicted, known, strict=True))
+    *arguments, begin, end = (np.concatenate(both) for both in zip(predicted, known, strict=True))
     nothing = np.zeros(len(begin), np.int64)
     store(
         db,
