@@ -7,7 +7,7 @@ from typing import Any
 import duckdb
 
 from coalesce.errors import LimitError
-from plp.interrupts import watched
+from plp.interrupts import is_duckdbs_interrupt, watched
 
 
 def connect(spill: str, memory: int | None = None) -> duckdb.DuckDBPyConnection:
@@ -26,7 +26,7 @@ def plain_errors(connection: duckdb.DuckDBPyConnection, out_of_memory: str) -> I
     except duckdb.OutOfMemoryException as error:
         raise LimitError(out_of_memory) from error
     except (duckdb.InterruptException, RuntimeError) as error:
-        if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
+        if isinstance(error, RuntimeError) and not is_duckdbs_interrupt(error):
             raise
         connection.interrupt()  # its other threads would run on
         raise KeyboardInterrupt from None

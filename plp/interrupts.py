@@ -23,6 +23,11 @@ def watched(work: _Work) -> _Work:
     return work
 
 
+def is_duckdbs_interrupt(error: BaseException) -> bool:
+    """DuckDB takes Ctrl-C for itself, and raises this in its place."""
+    return isinstance(error, RuntimeError) and str(error) == "Query interrupted"
+
+
 def watch_signals() -> None:
     """From now on a signal interrupts all watched work. For the command line, which owns the process."""
     receiver, sender = socket.socketpair()

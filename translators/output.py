@@ -51,6 +51,12 @@ def check_output(path: PathName, inputs: Iterable[object] = ()) -> None:
         raise InputError("cannot write it: permission denied", Place(name))
 
 
+def stem_of(path: PathName) -> str | None:
+    """For naming a file beside this one: its name without the extension. None for a device or a pipe."""
+    name = os.fspath(path)
+    return None if _is_stream(name) else os.path.splitext(name.removesuffix(".gz"))[0]
+
+
 def _is_stream(name: str) -> bool:
     """Whether this is a device or a pipe, which takes bytes and must not be replaced."""
     return name in _STREAMS or (os.path.exists(name) and not os.path.isfile(name))

@@ -14,7 +14,7 @@ import click
 import plp
 from coalesce.errors import Error, Notice
 from plp import progress
-from plp.interrupts import watch_signals
+from plp.interrupts import is_duckdbs_interrupt, watch_signals
 
 _COMMANDS = ("query", "explain", "coalesce", "debug", "export", "learn", "forecast", "evaluate", "generate", "check")
 _INTERRUPTED = 130
@@ -57,7 +57,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("error: out of memory; with --memory, what does not fit goes to disk", file=sys.stderr)
         return 1
-    except (KeyboardInterrupt, click.Abort):
+    except (KeyboardInterrupt, RuntimeError) as error:
+        if not (isinstance(error, KeyboardInterrupt | click.Abort) or is_duckdbs_interrupt(error)):
+            raise
         print("interrupted", file=sys.stderr)
         return _INTERRUPTED
 

@@ -19,7 +19,7 @@ from plp.inputs import Sources, as_list
 from plp.learning.scoring.counts import measure_plain
 from rewriting.printing import show_rule
 from translators.options import ReadOptions
-from translators.output import PathName, check_output, table_format, write_table
+from translators.output import PathName, check_output, stem_of, table_format, write_table
 from translators.reading import read
 
 _BACKGROUND = 100  # facts for a relation that only constraints name, without --body-support
@@ -99,11 +99,8 @@ def _check_outputs(
     if output is not None:
         table_format(output, format)
         check_output(output, inputs)
-        name = os.fspath(output)
-        is_file = name != "-" and not name.startswith("/dev/") and (os.path.isfile(name) or not os.path.exists(name))
-        if has_noise and labels is None and is_file:
-            stem = os.path.splitext(name.removesuffix(".gz"))[0]
-            labels = f"{stem}.labels{name[len(stem) :]}"
+        if has_noise and labels is None and (stem := stem_of(output)) is not None:
+            labels = f"{stem}.labels{os.fspath(output)[len(stem) :]}"
     if labels is not None:
         check_output(labels, inputs)
         if output is not None and os.path.realpath(labels) == os.path.realpath(output):

@@ -133,3 +133,11 @@ plp.cli.main.main()
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT, timeout=120)
     assert (done.returncode, done.stderr.strip()) == (130, "interrupted")
+
+
+def test_ctrl_c_while_duckdb_connects_is_no_traceback(monkeypatch):
+    def interrupted(**_):
+        raise RuntimeError("Query interrupted")
+
+    monkeypatch.setattr("duckdb.connect", interrupted)
+    assert command("query", *JORDAN, "-q", GOAL) == (130, "", "interrupted\n")

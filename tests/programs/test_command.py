@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 import pytest
 
 import plp
@@ -44,3 +47,10 @@ def test_bad_options(arguments, message):
     outcome = command("generate", *arguments)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="needs a folder under /dev")
+def test_a_file_under_dev_is_no_stream():
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        command(*OPTIONS, "-o", f"{folder}/b.csv")
+        assert sorted(os.listdir(folder)) == ["b.csv", "b.rules.pl"]

@@ -12,7 +12,7 @@ from plp.generation.programs.data import draw_facts
 from plp.generation.programs.mix import IN_METEOR, WITHOUT_OPERATORS, Mix, weights_of
 from plp.generation.programs.rules import draw_rules
 from translators.language.parser import parse_program
-from translators.output import FORMATS, PathName, check_output, table_format, write_table, write_text
+from translators.output import FORMATS, PathName, check_output, stem_of, table_format, write_table, write_text
 from translators.rules.meteor_writer import write_meteor
 
 
@@ -62,11 +62,9 @@ def generate_program(
 
 def rules_path(output: PathName, format: str | None) -> str | None:
     """`bench.rules.pl` beside `bench.csv`. None where the rules and the facts go into one text."""
-    name = os.fspath(output)
-    is_stream = name == "-" or name.startswith("/dev/") or (os.path.exists(name) and not os.path.isfile(name))
-    if is_stream or name.lower().removesuffix(".gz").endswith(".pl"):
+    stem = stem_of(output)
+    if stem is None or os.fspath(output).lower().removesuffix(".gz").endswith(".pl"):
         return None
-    stem = os.path.splitext(name.removesuffix(".gz"))[0]
     return f"{stem}.rules.{'txt' if format == 'meteor' else 'pl'}"
 
 
